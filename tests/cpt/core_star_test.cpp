@@ -1,4 +1,5 @@
 #include "calibration/core_star.hpp"
+#include "brine/models/internal/weights.hpp"
 
 #include <cmath>
 #include <numeric>
@@ -140,7 +141,8 @@ TEST_CASE("the hub's states follow a funnel with a curved ridge") {
   CHECK(summit.state[2] == Approx(0.125).margin(0.02));
   const HubStates placed = place_states(density, summit, {4000, 1024, 32768, 1});
   CHECK(placed.effective >= 4000);
-  const auto x = weighted_quantiles(placed.states[0], placed.probabilities, {0.05, 0.5, 0.95});
+  const auto x =
+      models::weighted_quantiles(placed.states[0], placed.probabilities, {0.05, 0.5, 0.95});
   CHECK(x[0] == Approx(-1.645).margin(0.04));
   CHECK(x[1] == Approx(0).margin(0.02));
   CHECK(x[2] == Approx(1.645).margin(0.04));

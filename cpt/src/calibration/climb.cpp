@@ -5,8 +5,8 @@
 
 #include "brine/base/diagnostics.hpp"
 #include "brine/models/internal/sobol.hpp"
-#include "calibration/cholesky.hpp"
 #include "calibration/hub_states.hpp"
+#include "sampling/cholesky.hpp"
 
 namespace brine::cpt {
 namespace {

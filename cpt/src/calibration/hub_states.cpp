@@ -6,7 +6,7 @@
 
 #include "brine/models/internal/sobol.hpp"
 #include "brine/models/internal/weights.hpp"
-#include "calibration/state_map.hpp"
+#include "sampling/transport_map.hpp"
 
 namespace brine::cpt {
 namespace {
@@ -22,7 +22,7 @@ double normalise_weights(std::span<const double> log_weights, double power,
 /// The points of one map so far.
 class PlacedStates {
  public:
-  PlacedStates(StateMap map, std::uint64_t key) : map_(std::move(map)), key_(key) {}
+  PlacedStates(TransportMap map, std::uint64_t key) : map_(std::move(map)), key_(key) {}
 
   const HubStates& result() const { return result_; }
   std::size_t size() const { return log_weights_.size(); }
@@ -30,7 +30,9 @@ class PlacedStates {
   void extend(const LogDensity& density, std::size_t count) {
     const std::size_t first = size();
     std::vector<double> log_volumes;
-    const models::Columns added = map_.points(key_, first, count - first, log_volumes);
+    models::Columns scores(map_.dimensions(), count - first);
+    models::sobol_scores(key_, scores, first);
+    const models::Columns added = map_.apply(scores, log_volumes);
     const auto log_density = density(added);
     for (std::size_t i = 0; i < added.cases(); ++i)
       log_weights_.push_back(log_density[i] + log_volumes[i]);
@@ -44,7 +46,7 @@ class PlacedStates {
   }
 
   /// If few states hold all the weight, the next map goes only part of the way towards them.
-  StateMap better_map() const {
+  TransportMap better_map() const {
     const double enough = std::min(0.25 * size(), 20.0 * result_.states.columns());
     std::vector<double> weights;
     double power = 1;
@@ -53,7 +55,7 @@ class PlacedStates {
   }
 
  private:
-  StateMap map_;
+  TransportMap map_;
   std::uint64_t key_;
   std::vector<double> log_weights_;
   HubStates result_;
@@ -65,7 +67,7 @@ HubStates place_states(const LogDensity& density, const Summit& summit,
                        const PlacingOptions& options) {
   constexpr int most_maps = 14;
   constexpr std::size_t least_to_refit = 1024;
-  StateMap map(summit);
+  TransportMap map(summit.state, summit.directions);
   HubStates best;
   for (int round = 0; round < most_maps; ++round) {
     PlacedStates placed(map, models::mix_keys(options.seed, round));
@@ -92,27 +94,6 @@ HubStates place_states(const LogDensity& density, const Summit& summit,
     map = placed.better_map();
   }
   return best;
-}
-
-std::vector<double> weighted_quantiles(std::span<const double> values,
-                                       std::span<const double> weights,
-                                       const std::vector<double>& shares) {
-  std::vector<std::pair<double, double>> sorted;
-  sorted.reserve(values.size());
-  for (std::size_t i = 0; i < values.size(); ++i) {
-    if (weights[i] > 0) sorted.emplace_back(values[i], weights[i]);
-  }
-  std::ranges::sort(sorted, {}, &std::pair<double, double>::first);
-  double total = 0;
-  for (auto& [value, weight] : sorted) weight = total += weight;
-  std::vector<double> quantiles;
-  quantiles.reserve(shares.size());
-  for (const double share : shares) {
-    quantiles.push_back(
-        std::ranges::lower_bound(sorted, share * total, {}, &std::pair<double, double>::second)
-            ->first);
-  }
-  return quantiles;
 }
 
 }  // namespace brine::cpt

@@ -59,9 +59,4 @@ struct PlacingOptions {
 HubStates place_states(const LogDensity& density, const Summit& summit,
                        const PlacingOptions& options);
 
-/// The value that `share` of the weight lies below, for each share.
-std::vector<double> weighted_quantiles(std::span<const double> values,
-                                       std::span<const double> weights,
-                                       const std::vector<double>& shares);
-
 }  // namespace brine::cpt

@@ -3,7 +3,7 @@
 #include <algorithm>
 #include <cmath>
 
-#include "calibration/cholesky.hpp"
+#include "sampling/cholesky.hpp"
 
 namespace brine::cpt {
 namespace {

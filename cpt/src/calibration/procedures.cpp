@@ -54,7 +54,7 @@ class Calibrator {
         star_(problem, rough),
         summit_(first_guess(hub_.start())) {}
 
-  PopulationFit run(const Execution& execution) {
+  CalibrationResult run(const Execution& execution) {
     const auto report = [&](double fraction) {
       if (execution.progress) execution.progress("Calibrating", fraction);
     };
@@ -97,7 +97,7 @@ class Calibrator {
                                            fit.effective_states)});
     }
     report(1);
-    return fit;
+    return {std::move(fit), continuous_posterior(hub_, star_, states)};
   }
 
  private:
@@ -174,39 +174,40 @@ class Calibrator {
 };
 
 /// The default range of the age factor ends at 1. It is widened if need be, where the model allows.
-PopulationFit calibrate_population(const CalibrationProblem& problem, bool one_factor,
-                                   const Execution& execution) {
+CalibrationResult calibrate_population(const CalibrationProblem& problem, bool one_factor,
+                                       const Execution& execution) {
   const Roles roles = assign_roles(problem, one_factor);
   check_calibration_memory(problem, execution);
   check_given_error(problem);
   const RoughFit rough = rough_fit(problem, roles);
-  PopulationFit fit = Calibrator(problem, roles, rough, one_factor, 1).run(execution);
+  CalibrationResult result = Calibrator(problem, roles, rough, one_factor, 1).run(execution);
   const auto age = roles.age_factor;
-  if (!age || roles.age_role() != Role::common || problem.prior.is_given(*age)) return fit;
+  if (!age || roles.age_role() != Role::common || problem.prior.is_given(*age)) return result;
   const double highest = roles.model->parameters()[*age].max;
   const auto start = roles.model->find_parameter("exposure_start");
   const IntervalEstimate& estimate =
-      std::ranges::find(fit.parameters, "age_factor", &ParameterEstimate::name)->mean;
+      std::ranges::find(result.fit.parameters, "age_factor", &ParameterEstimate::name)->mean;
   if (highest <= 1 || (start && problem.prior.distribution(*start).max() <= 0) ||
       !presses_against(estimate, models::Distribution::uniform(0, 1), 1)) {
-    return fit;
+    return result;
   }
-  fit = Calibrator(problem, roles, rough, one_factor, highest).run(execution);
-  fit.warnings.push_back(
+  result = Calibrator(problem, roles, rough, one_factor, highest).run(execution);
+  result.fit.warnings.push_back(
       {"grid_widened",
        fmt::format("the age factor pressed against 1, so its range was widened to {:g}; above 1 "
                    "the ingress comes to a stop, which is unsafe to rely on",
                    highest)});
-  return fit;
+  return result;
 }
 
 }  // namespace
 
-PopulationFit calibrate_joint(const CalibrationProblem& problem, const Execution& execution) {
+CalibrationResult calibrate_joint(const CalibrationProblem& problem, const Execution& execution) {
   return calibrate_population(problem, true, execution);
 }
 
-PopulationFit calibrate_iterative(const CalibrationProblem& problem, const Execution& execution) {
+CalibrationResult calibrate_iterative(const CalibrationProblem& problem,
+                                      const Execution& execution) {
   return calibrate_population(problem, false, execution);
 }
 

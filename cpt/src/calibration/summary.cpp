@@ -3,6 +3,10 @@
 #include <algorithm>
 #include <cmath>
 
+#include "brine/models/internal/population_posterior.hpp"
+#include "brine/models/internal/weights.hpp"
+#include "sampling/transport_map.hpp"
+
 namespace brine::cpt {
 namespace {
 
@@ -114,10 +118,49 @@ EquivalentTime equivalent_time(double test_time, std::span<const double> stretch
           {test_time * factor.value, test_time * factor.low, test_time * factor.high}};
 }
 
+class CorePosterior final : public models::PopulationPosterior {
+ public:
+  CorePosterior(Hub hub, CoreStar star, const HubStates& states)
+      : hub_(std::move(hub)), star_(std::move(star)), map_(states.states, states.probabilities) {}
+
+  std::size_t dimensions() const override { return hub_.unknowns().size(); }
+
+  models::WeightedDraws draws(const models::Columns& scores) const override {
+    models::WeightedDraws drawn;
+    const models::Columns states = map_.apply(scores, drawn.log_weights);
+    std::ranges::transform(drawn.log_weights, star_.log_joint(hub_, states),
+                           drawn.log_weights.begin(), std::plus());
+    const HubValues values = hub_.decode(states);
+    const auto members = member_states(hub_.roles(), values);
+    for (const MemberStates& member : members) {
+      drawn.population.members.push_back(
+          {hub_.roles().model->parameters()[member.parameter].name, member.link});
+    }
+    for (std::size_t i = 0; i < states.cases(); ++i) {
+      drawn.population.draws.push_back(draw_at(members, values.correlation[i], i));
+    }
+    return drawn;
+  }
+
+ private:
+  Hub hub_;
+  CoreStar star_;
+  TransportMap map_;
+};
+
 }  // namespace
 
+std::shared_ptr<const models::PopulationPosterior> continuous_posterior(const Hub& hub,
+                                                                        const CoreStar& star,
+                                                                        const HubStates& states) {
+  // About a third of a millisecond for one state, which some hundred cores take.
+  constexpr double most_entries = 5e4;
+  if (star.table_entries() > most_entries) return nullptr;
+  return std::make_shared<const CorePosterior>(hub, star, states);
+}
+
 IntervalEstimate estimate_of(std::span<const double> values, std::span<const double> weights) {
-  const auto quantiles = weighted_quantiles(values, weights, {0.5, 0.05, 0.95});
+  const auto quantiles = models::weighted_quantiles(values, weights, {0.5, 0.05, 0.95});
   return {quantiles[0], quantiles[1], quantiles[2]};
 }
 

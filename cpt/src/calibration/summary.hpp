@@ -18,4 +18,9 @@ PopulationFit summarise(const CalibrationProblem& problem, const Hub& hub,
 /// The means and equivalent times in one state.
 Iteration iteration_at(const Hub& hub, std::span<const double> state, std::size_t number);
 
+/// Null for so many cores that the posterior is narrow, and costly to ask.
+std::shared_ptr<const models::PopulationPosterior> continuous_posterior(const Hub& hub,
+                                                                        const CoreStar& star,
+                                                                        const HubStates& states);
+
 }  // namespace brine::cpt

@@ -5,8 +5,8 @@
 
 #include "element/cover_cells.hpp"
 #include "element/element_model.hpp"
-#include "element/posterior_fit.hpp"
 #include "element/rare_events.hpp"
+#include "sampling/posterior_fit.hpp"
 
 namespace brine::cpt {
 

@@ -4,7 +4,7 @@
 #include <vector>
 
 #include "element/element_model.hpp"
-#include "element/proposal.hpp"
+#include "sampling/proposal.hpp"
 
 namespace brine::cpt {
 

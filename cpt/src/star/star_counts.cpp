@@ -66,7 +66,7 @@ StarProblem part_of(const StarProblem& whole, const std::vector<std::size_t>& el
   StarProblem part{.priors = whole.priors, .times = std::move(times)};
   std::vector<std::uint32_t> new_number(whole.inspections.size(), unused);
   for (const std::size_t element : elements) {
-    for (auto& [inspection, reading] :
+    for (auto& [inspection, reading, borrowed] :
          part.elements.emplace_back(whole.elements[element]).readings) {
       const models::Inspection& source = whole.inspections[inspection];
       if (new_number[inspection] == unused) {

@@ -39,7 +39,7 @@ StarModel::StarModel(const StarProblem& star_problem, const Execution& execution
 
 void StarModel::gather(std::size_t element, LocalEvidence& evidence) const {
   evidence.clear();
-  for (const auto [inspection, reading] : problem->elements[element].readings) {
+  for (const auto [inspection, reading, borrowed] : problem->elements[element].readings) {
     const models::Inspection& owner = problem->inspections.at(inspection);
     evidence.add({&owner, &owner.readings.at(reading)});
   }

@@ -42,13 +42,13 @@ Calibration calibrate(const Study& study, const Execution& execution) {
   const cpt::CalibrationProblem problem{
       study.prior,     study.profiles,        study.chloride,          settings.vary,
       settings.common, given_error(settings), settings.max_iterations, settings.relative_error};
-  const auto fit = [&] {
+  auto [fit, posterior] = [&]() -> cpt::CalibrationResult {
     if (procedure == Procedure::joint) return cpt::calibrate_joint(problem, execution);
     if (procedure == Procedure::iterative) return cpt::calibrate_iterative(problem, execution);
-    return cpt::calibrate_published(problem, settings.published, execution);
-  };
-  Calibration calibration{fit(), study.prior, procedure};
-  calibration.prior.set(calibration.population);
+    return {cpt::calibrate_published(problem, settings.published, execution)};
+  }();
+  Calibration calibration{std::move(fit), study.prior, procedure};
+  calibration.prior.set(calibration.population, std::move(posterior));
   calibration.bands = study_bands(study, settings, calibration, execution);
   return calibration;
 }

@@ -29,6 +29,8 @@ struct Population {
   std::vector<Draw> draws;
 };
 
+class PopulationPosterior;
+
 /// What is believed about a model's parameters before any inspection.
 class Prior {
  public:
@@ -39,6 +41,8 @@ class Prior {
   void set(std::string_view parameter, const Distribution& distribution, double correlation = 0);
   /// The population's members replace whatever distributions they had.
   void set(Population population);
+  /// For the library's own use: `posterior` is where the draws came from, or null.
+  void set(Population population, std::shared_ptr<const PopulationPosterior> posterior);
 
   const Model& model() const { return *model_; }
   /// Whether set() gave the parameter a distribution of its own.
@@ -51,6 +55,7 @@ class Prior {
   double correlation(std::size_t parameter) const { return entries_[parameter].correlation; }
   /// Null without a calibration.
   const Population* population() const { return population_.get(); }
+  const std::shared_ptr<const PopulationPosterior>& posterior() const { return posterior_; }
 
   /// Throws InputError if a parameter is missing. Warns of probability outside physical ranges.
   Warnings validate() const;
@@ -65,6 +70,7 @@ class Prior {
   const Model* model_;
   std::vector<Entry> entries_;
   std::shared_ptr<const Population> population_;
+  std::shared_ptr<const PopulationPosterior> posterior_;
 };
 
 }  // namespace brine::models

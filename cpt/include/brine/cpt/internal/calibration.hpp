@@ -1,6 +1,7 @@
 #pragma once
 
 #include <cstddef>
+#include <memory>
 #include <optional>
 #include <span>
 #include <string>
@@ -26,14 +27,21 @@ struct CalibrationProblem {
   double relative_error = 0;
 };
 
+struct CalibrationResult {
+  PopulationFit fit;
+  /// Null if the draws of `fit` are all that there is.
+  std::shared_ptr<const models::PopulationPosterior> posterior;
+};
+
 /// The loops stop when the age factor moves by less than this.
 inline constexpr double age_factor_tolerance = 1e-3;
 
 /// One posterior, in which equivalent time is one factor times test time.
-PopulationFit calibrate_joint(const CalibrationProblem& problem, const Execution& execution);
+CalibrationResult calibrate_joint(const CalibrationProblem& problem, const Execution& execution);
 
 /// Alternates between the age factor and a free equivalent time for each test age.
-PopulationFit calibrate_iterative(const CalibrationProblem& problem, const Execution& execution);
+CalibrationResult calibrate_iterative(const CalibrationProblem& problem,
+                                      const Execution& execution);
 
 /// Pooled histograms as evidence on one set of parameters, with its known bias.
 PopulationFit calibrate_published(const CalibrationProblem& problem, const PublishedGrid& grid,

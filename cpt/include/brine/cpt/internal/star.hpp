@@ -22,6 +22,9 @@ namespace brine::cpt {
 struct ReadingIndex {
   std::uint32_t inspection = 0;
   std::uint32_t reading = 0;
+  /// It was taken at another element of the same coarse cell. It informs this element, but says
+  /// nothing more about what the elements share.
+  bool borrowed = false;
 };
 
 /// `count` elements of a map or components of a system, alike in their prior and their readings.

@@ -1,6 +1,7 @@
 #pragma once
 
 #include <span>
+#include <vector>
 
 namespace brine::models {
 
@@ -13,5 +14,10 @@ double effective_size(std::span<const double> weights);
 
 /// Replaces log-weights by weights that sum to 1, and returns their effective size.
 double to_shares(std::span<double> log_weights);
+
+/// The value that `share` of the weight lies below, for each share.
+std::vector<double> weighted_quantiles(std::span<const double> values,
+                                       std::span<const double> weights,
+                                       const std::vector<double>& shares);
 
 }  // namespace brine::models

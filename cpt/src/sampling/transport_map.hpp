@@ -1,0 +1,51 @@
+#pragma once
+
+#include <span>
+#include <vector>
+
+#include "brine/models/model.hpp"
+
+namespace brine::cpt {
+
+/// A triangular (Knothe-Rosenblatt) map from standard normal scores to a posterior. Given the axes
+/// before it, each axis is a skewed logistic whose middle is quadratic in them and whose width is
+/// log-linear. That follows the curved ridges and the funnels of a hierarchical posterior, with
+/// tails heavier than its own.
+class TransportMap {
+ public:
+  /// Column j of `directions` is one standard deviation long, and is zero on the axes before j.
+  TransportMap(std::span<const double> centre, const models::Columns& directions);
+  /// Fitted to states whose weights sum to 1.
+  TransportMap(const models::Columns& states, std::span<const double> weights);
+
+  std::size_t dimensions() const { return axes_.size(); }
+
+  /// The states at these scores, and the logarithm of the volume that each stands for: one over the
+  /// density of the states when the scores are standard normal.
+  models::Columns apply(const models::Columns& scores, std::vector<double>& log_volumes) const;
+
+ private:
+  /// Coefficients are those of the earlier axes' innovations: their residuals at unit variance.
+  struct Axis {
+    double middle = 0;
+    std::vector<double> slopes;
+    std::vector<double> bends;
+    std::vector<double> widenings;
+    double sd = 0;
+    double median = 0;
+    double left = 0.58;
+    double right = 0.58;
+
+    double middle_at(const models::Columns& innovations, std::size_t i) const;
+    double width_at(const models::Columns& innovations, std::size_t i) const;
+  };
+
+  static void fit_middle(Axis& axis, std::size_t earlier, const models::Columns& innovations,
+                         std::span<const double> values, std::span<const double> weights);
+  static void fit_width(Axis& axis, const models::Columns& innovations, std::span<double> residuals,
+                        std::span<const double> weights);
+
+  std::vector<Axis> axes_;
+};
+
+}  // namespace brine::cpt
