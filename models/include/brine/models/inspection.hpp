@@ -2,6 +2,7 @@
 
 #include <cstddef>
 #include <limits>
+#include <memory>
 #include <string>
 #include <variant>
 #include <vector>
@@ -57,11 +58,17 @@ struct PotentialPopulations {
   double share_error = 0;
 };
 
+struct AddedMethod;
+
 /// A parameter is known to lie in a range. Such an inspection has one reading, with no value.
 struct Bound {
   std::string parameter;
   double min = -std::numeric_limits<double>::infinity();
   double max = std::numeric_limits<double>::infinity();
+  /// For the library's own use. A method of any kind beyond the six below travels here, in a bound
+  /// that limits nothing, so that a program which visits the six still compiles. kind_name() tells
+  /// it from a true bound.
+  std::shared_ptr<const AddedMethod> added = nullptr;
 };
 
 using InspectionMethod = std::variant<CoverSurvey, ChlorideTest, Indication, PotentialThreshold,
@@ -90,7 +97,7 @@ struct Inspection {
 /// Throws InputError, naming the inspection, for a POD outside 0 to 1 and the like.
 void validate(const Inspection& inspection);
 
-/// "cover", "chloride", "indication", "potential" or "bound".
+/// As a study writes it, such as "cover", "chloride", "indication", "potential" or "bound".
 std::string kind_name(const InspectionMethod& method);
 
 /// Whether the method sees only if the steel has depassivated: an indication or a potential.

@@ -20,12 +20,12 @@ struct Observation {
 /// Every reading of every inspection.
 std::vector<Observation> all_observations(std::span<const Inspection> inspections);
 
-/// The value that a cover reading, a chloride reading or a bound looks at, in each case of
-/// `values`.
+/// The value that a reading looks at, in each case of `values`. For one that sees the state, it is
+/// the margin.
 std::vector<double> true_values(const Model& model, const Columns& values,
                                 const Observation& observation);
 
-/// Adds the log-likelihood of such a reading to `log_weights`, for each of its true values.
+/// Adds the log-likelihood of a reading to `log_weights`, for each of its true values.
 void add_log_likelihood(const Observation& observation, std::span<const double> truths,
                         std::span<double> log_weights);
 

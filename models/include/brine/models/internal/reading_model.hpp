@@ -24,7 +24,7 @@ class ReadingModel {
  public:
   /// `error` must outlive the model.
   ReadingModel(const Distribution& error, double relative);
-  /// Nothing unless the method is a cover survey or a chloride test.
+  /// Nothing unless the method measures a value, as a cover survey or a chloride test does.
   static std::optional<ReadingModel> of(const InspectionMethod& method);
 
   /// Throws InputError for an error with no density.
@@ -32,6 +32,8 @@ class ReadingModel {
   /// Throws InputError, naming `source`, for a reading that a proportional error cannot give.
   void check_possible(const Reading& reading, const std::string& source) const;
 
+  const Distribution& error() const { return *error_; }
+  double relative_error() const { return relative_; }
   bool grows() const { return growth_ > 0; }
   bool is_proportional() const { return grows() && error_->is_fixed(); }
   Distribution error_at(double truth) const;
