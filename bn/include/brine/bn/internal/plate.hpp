@@ -81,6 +81,8 @@ class Plate {
   std::size_t targets_ = 0;
   std::vector<Member> members_;
   std::vector<double> likelihoods_;
+  /// The members in the order of their lower slices, so that a slice is fetched once.
+  std::vector<std::uint32_t> by_slice_;
 };
 
 /// The shared node's posterior from the logarithms of its prior and of Plate::collect. It is all 0
