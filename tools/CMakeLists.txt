@@ -1,17 +1,31 @@
-brine_layer(tools)
+set(objects "")
+foreach(folder tables study workflows report)
+  add_library(brine_${folder} OBJECT)
+  target_include_directories(brine_${folder} PRIVATE include)
+  target_link_libraries(brine_${folder} PRIVATE brine::cpt fmt::fmt)
+  # Reading and reporting gain nothing from -O3, which is slower to compile.
+  target_compile_options(brine_${folder} PRIVATE $<$<CONFIG:Release>:-O2>)
+  list(APPEND objects $<TARGET_OBJECTS:brine_${folder}>)
+endforeach()
+add_executable(brine)
+
+brine_folder(brine_tables tables)
+brine_folder(brine_study study SEES tables)
+brine_folder(brine_workflows workflows)
+brine_folder(brine_report report SEES workflows)
+brine_folder(brine cli SEES report workflows study tables)
+
+target_link_libraries(brine_tables PRIVATE EXPAT::EXPAT FastFloat::fast_float
+                      nlohmann_json::nlohmann_json PkgConfig::libzip)
+target_link_libraries(brine_study PRIVATE tomlplusplus::tomlplusplus)
+target_link_libraries(brine_report PRIVATE ZLIB::ZLIB)
+
+brine_layer(tools ${objects})
 target_link_libraries(brine_tools
   PUBLIC brine::cpt
-  PRIVATE EXPAT::EXPAT PkgConfig::libzip tomlplusplus::tomlplusplus ZLIB::ZLIB
-          $<BUILD_INTERFACE:nlohmann_json::nlohmann_json> $<BUILD_INTERFACE:FastFloat::fast_float>)
+  PRIVATE EXPAT::EXPAT PkgConfig::libzip tomlplusplus::tomlplusplus ZLIB::ZLIB)
 
-# Reading and reporting gain nothing from -O3, which is slower to compile.
-target_compile_options(brine_tools PRIVATE $<$<CONFIG:Release>:-O2>)
-
-file(GLOB command_sources CONFIGURE_DEPENDS src/cli/*.cpp)
-add_executable(brine ${command_sources})
-brine_compile_options(brine)
 target_compile_options(brine PRIVATE $<$<CONFIG:Release>:-O1>)
-target_include_directories(brine PRIVATE src)
 target_link_libraries(brine PRIVATE brine::tools CLI11::CLI11 fmt::fmt)
 set_target_properties(brine PROPERTIES RUNTIME_OUTPUT_DIRECTORY ${PROJECT_BINARY_DIR}/bin)
 

@@ -8,7 +8,7 @@
 
 #include "brine/bn/formats.hpp"
 #include "brine/bn/queries.hpp"
-#include "io/cases.hpp"
+#include "tables/evidence/cases.hpp"
 
 namespace {
 

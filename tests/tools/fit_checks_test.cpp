@@ -55,7 +55,7 @@ double false_alarm_rate(const std::vector<models::CoreBatch>& batches, double co
   double alarms = 0;
   for (int seed = 0; seed < campaigns; ++seed) {
     const auto profiles = simulate_campaign(truth, campaign, seed);
-    std::vector<io::ProfileLabels> labels{{"Operator"}};
+    std::vector<models::ProfileLabels> labels{{"Operator"}};
     for (std::size_t i = 0; i < profiles.size(); ++i)
       labels[0].values.emplace_back(i % 2 == 0 ? "A" : "B");
     alarms += std::ranges::count(fit_labelled_profiles(profiles, {}, labels).warnings, code,

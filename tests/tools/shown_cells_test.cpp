@@ -2,11 +2,11 @@
 
 #include <map>
 
-#include "io/number_format.hpp"
-#include "io/raised_text.hpp"
 #include "support/catch.hpp"
 #include "support/paths.hpp"
 #include "support/program.hpp"
+#include "tables/cells/raised_text.hpp"
+#include "tables/files/number_format.hpp"
 #include "tools/table_listing.hpp"
 
 namespace brine::io {

@@ -4,7 +4,7 @@
 
 #include <string>
 
-#include "io/readings.hpp"
+#include "tables/surveys/readings.hpp"
 
 namespace brine::io {
 

@@ -1,14 +1,14 @@
-#include "io/table.hpp"
+#include "tables/table.hpp"
 
 #include <fmt/core.h>
 
 #include <random>
 
-#include "io/limits.hpp"
-#include "io/readings.hpp"
 #include "support/catch.hpp"
 #include "support/paths.hpp"
 #include "support/program.hpp"
+#include "tables/limits.hpp"
+#include "tables/surveys/readings.hpp"
 #include "tools/table_listing.hpp"
 
 namespace brine::io {

@@ -1,4 +1,4 @@
-#include "io/workbook.hpp"
+#include "tables/files/workbook.hpp"
 
 #include <random>
 

@@ -1,7 +1,7 @@
 #include <cstdint>
 
-#include "io/study_parts.hpp"
-#include "io/text_file.hpp"
+#include "study/sections.hpp"
+#include "tables/files/text_file.hpp"
 
 extern "C" int LLVMFuzzerTestOneInput(const std::uint8_t* data, std::size_t size) {
   try {

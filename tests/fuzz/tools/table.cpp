@@ -6,10 +6,10 @@
 #include <cstdint>
 #include <cstdlib>
 
-#include "io/compound_file.hpp"
-#include "io/readings.hpp"
-#include "io/trials.hpp"
-#include "io/workbook.hpp"
+#include "tables/files/compound_file.hpp"
+#include "tables/files/workbook.hpp"
+#include "tables/surveys/readings.hpp"
+#include "tables/trials/trials.hpp"
 
 namespace {
 

@@ -3,8 +3,8 @@
 #include <algorithm>
 
 #include "cli/command.hpp"
-#include "io/text_file.hpp"
 #include "report/calibrate_document.hpp"
+#include "tables/files/text_file.hpp"
 
 namespace brine::cli {
 namespace {

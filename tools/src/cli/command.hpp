@@ -8,8 +8,8 @@
 #include <vector>
 
 #include "brine/base/execution.hpp"
-#include "io/table.hpp"
 #include "report/document.hpp"
+#include "tables/table.hpp"
 
 /// Commands describe their arguments as data, so that CLI11 is compiled in one file.
 namespace brine::cli {
@@ -62,5 +62,13 @@ struct Command {
 };
 
 std::vector<Command> all_commands();
+
+/// Names the table that a document was made from. Its warnings come first.
+template <typename Table>
+report::Document with_input(report::Document document, const Table& table) {
+  document.inputs = {table.record};
+  document.warnings.insert(document.warnings.begin(), table.warnings.begin(), table.warnings.end());
+  return document;
+}
 
 }  // namespace brine::cli

@@ -5,15 +5,16 @@
 #include "brine/base/internal/warnings.hpp"
 #include "brine/bn/formats.hpp"
 #include "cli/command.hpp"
-#include "io/network_input.hpp"
+#include "cli/network_input.hpp"
 #include "report/files.hpp"
 #include "report/format.hpp"
+#include "tables/evidence/evidence.hpp"
 
 namespace brine::cli {
 namespace {
 
 /// The text of the UAI evidence file; empty if no evidence was given.
-std::string evidence_text(const Arguments& arguments, bn::Format format, io::NetworkInput& input) {
+std::string evidence_text(const Arguments& arguments, bn::Format format, NetworkInput& input) {
   if (!arguments.has("--observe") && !arguments.has("--evidence")) return "";
   if (format != bn::Format::uai) {
     throw InputError("evidence can be written only beside a .uai file; other formats hold none");
@@ -40,7 +41,7 @@ std::string evidence_text(const Arguments& arguments, bn::Format format, io::Net
 report::Document run_convert(const Arguments& arguments) {
   const std::string target = arguments.text("OUT");
   const bn::Format format = bn::format_of(target);
-  io::NetworkInput input = io::load_network(arguments.text("IN"), arguments.execution);
+  NetworkInput input = load_network(arguments.text("IN"), arguments.execution);
   const std::string evidence = evidence_text(arguments, format, input);
 
   report::Document document;

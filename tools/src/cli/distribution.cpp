@@ -1,8 +1,8 @@
 #include "brine/tools/distribution.hpp"
 
 #include "cli/command.hpp"
-#include "io/value_column.hpp"
 #include "report/distribution_document.hpp"
+#include "tables/value_column.hpp"
 
 namespace brine::cli {
 namespace {
@@ -21,12 +21,8 @@ report::Document run_distribution(const Arguments& arguments) {
   if (arguments.has("--column")) options.columns["value"] = arguments.text("--column");
   if (arguments.has("--unit")) options.units["value"] = arguments.unit();
   const io::ValueColumn column = io::read_value_column(arguments.text("TABLE"), options);
-  report::Document document =
-      report::distribution_document(rank_column(column), column.name, column.unit);
-  document.inputs = {column.record};
-  document.warnings.insert(document.warnings.begin(), column.warnings.begin(),
-                           column.warnings.end());
-  return document;
+  return with_input(report::distribution_document(rank_column(column), column.name, column.unit),
+                    column);
 }
 
 }  // namespace

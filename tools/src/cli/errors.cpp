@@ -3,8 +3,8 @@
 #include <filesystem>
 
 #include "cli/command.hpp"
-#include "io/trials.hpp"
 #include "report/errors_document.hpp"
+#include "tables/trials/trials.hpp"
 
 namespace brine::cli {
 namespace {
@@ -23,11 +23,7 @@ report::Document run_errors(const Arguments& arguments) {
   }
   const auto table = io::read_repeat_tests(io::read_table(name, arguments.table));
   options.unit = table.unit;
-  report::Document document =
-      report::errors_document(fit_errors(table.trials, options), table.unit);
-  document.inputs = {table.record};
-  document.warnings.insert(document.warnings.begin(), table.warnings.begin(), table.warnings.end());
-  return document;
+  return with_input(report::errors_document(fit_errors(table.trials, options), table.unit), table);
 }
 
 }  // namespace

@@ -1,8 +1,9 @@
 #include "brine/tools/fit.hpp"
 
 #include "cli/command.hpp"
-#include "io/coefficients.hpp"
 #include "report/fit_document.hpp"
+#include "tables/cores/coefficients.hpp"
+#include "tables/cores/profile_labels.hpp"
 #include "workflows/fit_checks.hpp"
 
 namespace brine::cli {
@@ -18,11 +19,10 @@ report::Document run_fit(const Arguments& arguments) {
         throw InputError(flag + " is for profiles, and this table holds coefficients");
     }
     const io::CoefficientTable coefficients = io::read_coefficients(table);
-    report::Document document = report::fit_document(
-        coefficients, fit_placed_coefficients(coefficients.points, coefficients.places));
-    document.warnings.insert(document.warnings.begin(), coefficients.warnings.begin(),
-                             coefficients.warnings.end());
-    return document;
+    const FitResult result = fit_placed_coefficients(coefficients.points, coefficients.places);
+    return with_input(
+        report::ageing_document(result, coefficients.time_heading, coefficients.diffusion_heading),
+        coefficients);
   }
   const io::ProfileTable profiles = io::read_profiles(
       table, {.time = arguments.quantity("--time", Dimension::time),
@@ -36,8 +36,9 @@ report::Document run_fit(const Arguments& arguments) {
     throw InputError(std::string("--initial-chloride: ") + error.what());
   }
   const auto labels = io::read_profile_labels(table, profiles.profiles);
-  return report::fit_document(profiles, options,
-                              fit_labelled_profiles(profiles.profiles, options, labels));
+  const FitResult result = fit_labelled_profiles(profiles.profiles, options, labels);
+  return with_input(
+      report::fit_document(profiles.profiles, profiles.chloride_unit, options, result), profiles);
 }
 
 }  // namespace

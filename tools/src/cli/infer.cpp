@@ -6,16 +6,17 @@
 
 #include "brine/base/internal/warnings.hpp"
 #include "cli/command.hpp"
-#include "io/cases.hpp"
-#include "io/network_input.hpp"
+#include "cli/network_input.hpp"
 #include "report/format.hpp"
 #include "report/infer_document.hpp"
+#include "tables/evidence/cases.hpp"
+#include "tables/evidence/evidence.hpp"
 
 namespace brine::cli {
 namespace {
 
 /// Evidence from --evidence and the command line holds in every case.
-std::vector<InferCase> gather_cases(const Arguments& arguments, io::NetworkInput& input) {
+std::vector<InferCase> gather_cases(const Arguments& arguments, NetworkInput& input) {
   using Kind = bn::Observation::Kind;
   const bn::Network& network = input.network;
   std::vector<InferCase> cases;
@@ -90,9 +91,8 @@ InferOptions infer_options(const Arguments& arguments, const bn::Network& networ
 report::Document run_infer(const Arguments& arguments) {
   // The most probable explanation takes one pass over a gate's table, but a search over its chain.
   constexpr std::size_t quick_gate_table = std::size_t{1} << 22U;
-  io::NetworkInput input =
-      io::load_network(arguments.text("NETWORK"), arguments.execution,
-                       arguments.has("--mpe") ? quick_gate_table : io::small_gate_table);
+  NetworkInput input = load_network(arguments.text("NETWORK"), arguments.execution,
+                                    arguments.has("--mpe") ? quick_gate_table : small_gate_table);
   std::vector<InferCase> cases = gather_cases(arguments, input);
   const bool batch = arguments.has("--cases") || cases.size() > 1;
   const auto samples = arguments.count("--samples");

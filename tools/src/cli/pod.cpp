@@ -3,8 +3,8 @@
 #include <algorithm>
 
 #include "cli/command.hpp"
-#include "io/trials.hpp"
 #include "report/pod_document.hpp"
+#include "tables/trials/trials.hpp"
 
 namespace brine::cli {
 namespace {
@@ -65,7 +65,7 @@ report::Document run_pod(const Arguments& arguments) {
   if (arguments.has("--hit")) {
     const auto hits = io::read_hits(table, columns, log_size);
     const auto fit = models::fit_hit_miss(hits.trials, chosen_link(arguments), log_size);
-    return finished(report::pod_document(hits, fit), fit);
+    return finished(with_input(report::pod_document(hits.trials, hits.unit, fit), hits), fit);
   }
   const auto signals =
       io::read_signals(table, columns, log_size,
@@ -73,7 +73,8 @@ report::Document run_pod(const Arguments& arguments) {
   const models::SignalSettings settings{arguments.number("--decision-level").value_or(0), log_size,
                                         arguments.has("--log-signal")};
   const auto fit = models::fit_signal(signals.trials, settings);
-  return finished(report::pod_document(signals, fit, settings), fit);
+  return finished(
+      with_input(report::pod_document(signals.trials, signals.unit, fit, settings), signals), fit);
 }
 
 }  // namespace

@@ -5,7 +5,7 @@
 #include <algorithm>
 
 #include "brine/base/internal/text.hpp"
-#include "report/calibrate_parts.hpp"
+#include "report/calibrate_plots.hpp"
 #include "report/format.hpp"
 #include "report/study_blocks.hpp"
 

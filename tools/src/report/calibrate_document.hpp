@@ -8,6 +8,10 @@ namespace brine::report {
 /// Only a report needs the plots, which take longer than a small calibration.
 Document calibrate_document(const Study& study, const Calibration& calibration, bool with_plots);
 
+models::Dimension dimension_of(const Study& study, const cpt::ParameterEstimate& parameter);
+
+Json calibration_json(const Study& study, const Calibration& calibration);
+
 /// Appends the parameters, the profiles with their bands and a `calibration` JSON key to another
 /// command's document. The calibration's warnings are left to the caller.
 void add_calibration(Document& document, const Study& study, const Calibration& calibration);

@@ -1,4 +1,5 @@
-#include "report/calibrate_parts.hpp"
+
+#include "report/calibrate_document.hpp"
 
 namespace brine::report {
 namespace {

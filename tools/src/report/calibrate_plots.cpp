@@ -6,7 +6,8 @@
 
 #include "brine/models/internal/content_prior.hpp"
 #include "brine/models/profile_fit.hpp"
-#include "report/calibrate_parts.hpp"
+#include "report/calibrate_document.hpp"
+#include "report/calibrate_plots.hpp"
 #include "report/format.hpp"
 
 namespace brine::report {

@@ -5,7 +5,6 @@
 #include <algorithm>
 #include <cmath>
 
-#include "brine/base/internal/warnings.hpp"
 #include "report/format.hpp"
 #include "report/histogram.hpp"
 
@@ -109,20 +108,17 @@ std::string fit_answer(const FitResult& result, const models::ChlorideBasis& bas
 
 }  // namespace
 
-Document fit_document(const io::ProfileTable& table, const FitOptions& options,
-                      const FitResult& result) {
+Document fit_document(std::span<const models::Profile> profiles, const std::string& chloride_unit,
+                      const FitOptions& options, const FitResult& result) {
   constexpr std::size_t most_shown = 36;
-  const models::ChlorideBasis basis{table.chloride_unit};
+  const models::ChlorideBasis basis{chloride_unit};
   const auto label = [&](const char* name) {
     return format_label(name, models::Dimension::chloride, basis);
   };
-  Document document{.title = "Profile fits",
-                    .answer = fit_answer(result, basis),
-                    .inputs = {table.record},
-                    .warnings = table.warnings};
-  append(document.warnings, result.warnings);
+  Document document{
+      .title = "Profile fits", .answer = fit_answer(result, basis), .warnings = result.warnings};
   document.settings = Json::Object{{"initial_chloride", options.initial_chloride},
-                                   {"chloride_unit", table.chloride_unit}};
+                                   {"chloride_unit", chloride_unit}};
   document.assumptions.emplace_back(Paragraph{
       fmt::format("Each profile is fitted by unweighted least squares to the error function, with "
                   "a constant surface content and an initial content of {}.",
@@ -134,8 +130,8 @@ Document fit_document(const io::ProfileTable& table, const FitOptions& options,
   Table residuals{"", {"Core", "Time (day)", "Depth (mm)", label("reading"), "Residual"}};
   Section plots{"Profiles"};
   Json::Array entries;
-  for (std::size_t i = 0; i < table.profiles.size(); ++i) {
-    const models::Profile& profile = table.profiles[i];
+  for (std::size_t i = 0; i < profiles.size(); ++i) {
+    const models::Profile& profile = profiles[i];
     const models::ProfileFit& fit = result.profiles[i];
     const double days = profile.time / models::day;
     entries.push_back(fitted_profile_json(profile, fit));
@@ -165,13 +161,13 @@ Document fit_document(const io::ProfileTable& table, const FitOptions& options,
   return document;
 }
 
-Document fit_document(const io::CoefficientTable& table, const FitResult& result) {
+Document ageing_document(const FitResult& result, const std::string& time_label,
+                         const std::string& diffusion_label) {
   Document document{.title = "Age factor",
                     .answer = ageing_sentence(result.ageing.value_or(models::PowerLaw())),
-                    .inputs = {table.record},
                     .warnings = result.warnings};
   document.result["profiles"] = Json::Array();
-  add_ageing(document, result, {table.time_heading}, {table.diffusion_heading}, 1);
+  add_ageing(document, result, {time_label}, {diffusion_label}, 1);
   return document;
 }
 

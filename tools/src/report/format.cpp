@@ -2,54 +2,15 @@
 
 #include <fmt/core.h>
 
-#include <algorithm>
 #include <cmath>
 
 namespace brine::report {
-namespace {
-
-std::string without_trailing_zeros(std::string digits) {
-  if (digits.find('.') == std::string::npos) return digits;
-  digits.erase(digits.find_last_not_of('0') + 1);
-  if (digits.ends_with('.')) digits.pop_back();
-  return digits;
-}
-
-std::string format_in_unit(double value, std::string_view unit) {
-  const std::string number = format_number(value);
-  return fmt::format("{} {}{}", number, unit, number == "1" ? "" : "s");
-}
-
-}  // namespace
-
-std::string format_number(double value, int digits) {
-  if (std::isnan(value)) return "-";
-  if (std::isinf(value)) return value > 0 ? "infinite" : "-infinite";
-  if (value == 0) return "0";
-  const std::string scientific = fmt::format("{:.{}e}", value, digits - 1);
-  const auto mark = scientific.find('e');
-  const int exponent = std::stoi(scientific.substr(mark + 1));
-  if (exponent < -4 || exponent > 8) {
-    return fmt::format("{}e{}", without_trailing_zeros(scientific.substr(0, mark)), exponent);
-  }
-  return without_trailing_zeros(fmt::format("{:.{}f}", value, std::max(0, digits - 1 - exponent)));
-}
 
 std::string format_percent(double probability) {
   if (std::isnan(probability)) return "-";
   if (probability > 0.99999 && probability < 1) return "over 99.999 %";
   const int digits = probability > 0.9999 ? 5 : probability > 0.999 ? 4 : 3;
   return format_number(100 * probability, digits) + " %";
-}
-
-std::string format_duration(double time) {
-  const bool whole_years = time == 0 || time == models::year;
-  if (whole_years || time >= 2 * models::year) return format_in_unit(time / models::year, "year");
-  return format_in_unit(time / models::day, "day");
-}
-
-std::string format_count(std::size_t count, std::string_view noun) {
-  return fmt::format("{} {}{}", count, noun, count == 1 ? "" : "s");
 }
 
 std::string format_interval(double low, double high) {
@@ -87,9 +48,7 @@ std::string format_distribution(const models::Distribution& distribution,
 
 std::string format_label(std::string_view name, models::Dimension dimension,
                          const models::ChlorideBasis& basis) {
-  std::string label(name);
-  std::replace(label.begin(), label.end(), '_', ' ');
-  if (!label.empty() && label[0] >= 'a' && label[0] <= 'z') label[0] += 'A' - 'a';
+  const std::string label = models::format_name(name);
   const std::string unit = models::display_unit(dimension, basis);
   return unit.empty() ? label : fmt::format("{} ({})", label, unit);
 }

@@ -1,24 +1,22 @@
 #pragma once
 
-#include <cstddef>
 #include <string>
 #include <string_view>
 #include <vector>
 
 #include "brine/models/distribution.hpp"
+#include "brine/models/internal/wording.hpp"
 #include "brine/models/units.hpp"
 
 /// Numbers and names as a person reads them. Values are given in the library's units.
 namespace brine::report {
 
-/// To significant digits, without trailing zeros: "0.604", "12346", "4.86e-13". NaN gives "-".
-std::string format_number(double value, int digits = 3);
+using models::format_count;
+using models::format_duration;
+using models::format_number;
+
 /// "12.3 %" or "0.0786 %". Only a probability of exactly 0 or 1 gives "0 %" or "100 %".
 std::string format_percent(double probability);
-/// In days up to two years, and then in years.
-std::string format_duration(double time);
-/// "1 core" or "9 cores". The plural adds an "s".
-std::string format_count(std::size_t count, std::string_view noun);
 /// "1.2 to 3.4".
 std::string format_interval(double low, double high);
 

@@ -6,7 +6,7 @@
 
 #include "report/escape.hpp"
 #include "report/format.hpp"
-#include "report/infer_parts.hpp"
+#include "report/infer_view.hpp"
 
 namespace brine::report {
 namespace {

@@ -7,7 +7,7 @@
 
 #include "brine/base/internal/text.hpp"
 #include "report/format.hpp"
-#include "report/infer_parts.hpp"
+#include "report/infer_view.hpp"
 
 namespace brine::report {
 namespace {

@@ -2,7 +2,7 @@
 
 #include "report/calibrate_document.hpp"
 #include "report/format.hpp"
-#include "report/plan_parts.hpp"
+#include "report/plan_options.hpp"
 #include "report/study_blocks.hpp"
 
 namespace brine::report {

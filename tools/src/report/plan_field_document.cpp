@@ -6,7 +6,7 @@
 
 #include "brine/base/internal/text.hpp"
 #include "report/format.hpp"
-#include "report/plan_parts.hpp"
+#include "report/plan_options.hpp"
 #include "report/study_blocks.hpp"
 
 namespace brine::report {

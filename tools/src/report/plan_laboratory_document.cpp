@@ -5,7 +5,7 @@
 
 #include "brine/base/internal/text.hpp"
 #include "report/format.hpp"
-#include "report/plan_parts.hpp"
+#include "report/plan_options.hpp"
 
 namespace brine::report {
 namespace {

@@ -5,7 +5,7 @@
 #include <memory>
 
 #include "report/format.hpp"
-#include "report/plan_parts.hpp"
+#include "report/plan_options.hpp"
 
 namespace brine::report {
 

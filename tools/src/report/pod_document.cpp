@@ -5,7 +5,6 @@
 #include <algorithm>
 #include <cmath>
 
-#include "brine/base/internal/warnings.hpp"
 #include "report/format.hpp"
 #include "report/histogram.hpp"
 
@@ -116,17 +115,16 @@ Plot pod_plot(const models::PodFit& fit, const std::string& unit, double largest
 }
 
 template <typename Trial>
-Document curve_document(const io::TrialTable<Trial>& table, const models::PodFit& fit) {
-  Document document{
-      .title = "Probability of detection", .inputs = {table.record}, .warnings = table.warnings};
-  append(document.warnings, fit.warnings);
-  document.answer = pod_answer(fit, table.unit);
+Document curve_document(const std::vector<Trial>& trials, const std::string& unit,
+                        const models::PodFit& fit) {
+  Document document{.title = "Probability of detection", .warnings = fit.warnings};
+  document.answer = pod_answer(fit, unit);
   Json& result = document.result;
   result["a50"] = fit.a50;
   result["a90"] = fit.a90;
   result["a90_95"] = fit.a90_95;
-  result["unit"] = table.unit;
-  result["trials"] = table.trials.size();
+  result["unit"] = unit;
+  result["trials"] = trials.size();
   result["log_likelihood"] = fit.log_likelihood;
   document.settings["link"] = link_name(fit.curve.link);
   document.settings["log_size"] = fit.curve.log_size;
@@ -137,28 +135,28 @@ Document curve_document(const io::TrialTable<Trial>& table, const models::PodFit
     file.rows.push_back({point.pod, point.size, point.size_95 ? Cell(*point.size_95) : Cell("")});
   }
   document.csv_files.push_back(to_csv("pod.csv", std::move(file)));
-  const double largest = std::ranges::max(table.trials, {}, &Trial::size).size;
-  document.sections.push_back({"The curve", {pod_plot(fit, table.unit, largest)}});
+  const double largest = std::ranges::max(trials, {}, &Trial::size).size;
+  document.sections.push_back({"The curve", {pod_plot(fit, unit, largest)}});
   add_fit_checks(document, fit);
   return document;
 }
 
-Plot signal_plot(const io::TrialTable<models::SignalTrial>& table, const models::SignalFit& fit,
-                 const models::SignalSettings& settings) {
+Plot signal_plot(const std::vector<models::SignalTrial>& trials, const std::string& unit,
+                 const models::SignalFit& fit, const models::SignalSettings& settings) {
   Series measured{"Measured", Series::Style::points};
   Series censored{"Censored", Series::Style::points};
-  for (const models::SignalTrial& trial : table.trials) {
+  for (const models::SignalTrial& trial : trials) {
     Series& series = trial.censoring == models::SignalTrial::Censoring::none ? measured : censored;
     series.x.push_back(trial.size);
     series.y.push_back(trial.signal);
   }
-  const auto [least, most] = std::ranges::minmax(table.trials, {}, &models::SignalTrial::size);
+  const auto [least, most] = std::ranges::minmax(trials, {}, &models::SignalTrial::size);
   Series line = function_series("Regression", least.size, most.size, [&](double size) {
     const double signal = fit.intercept + fit.slope * (settings.log_size ? std::log(size) : size);
     return settings.log_signal ? std::exp(signal) : signal;
   });
   Plot plot{.title = "Signal against size",
-            .x = size_axis(table.unit, fit),
+            .x = size_axis(unit, fit),
             .y = {"Signal", settings.log_signal},
             .series = {std::move(measured), std::move(line), std::move(censored)},
             .rules = {{"Decision level", settings.decision_level}}};
@@ -167,15 +165,15 @@ Plot signal_plot(const io::TrialTable<models::SignalTrial>& table, const models:
 
 }  // namespace
 
-Document pod_document(const io::TrialTable<models::HitMissTrial>& table,
+Document pod_document(const std::vector<models::HitMissTrial>& trials, const std::string& unit,
                       const models::PodFit& fit) {
-  Document document = curve_document(table, fit);
-  Series trials{"Hits and misses", Series::Style::points};
-  for (const models::HitMissTrial& trial : table.trials) {
-    trials.x.push_back(trial.size);
-    trials.y.push_back(trial.hit ? 1 : 0);
+  Document document = curve_document(trials, unit, fit);
+  Series results{"Hits and misses", Series::Style::points};
+  for (const models::HitMissTrial& trial : trials) {
+    results.x.push_back(trial.size);
+    results.y.push_back(trial.hit ? 1 : 0);
   }
-  std::get<Plot>(document.sections.front().blocks.front()).series.push_back(std::move(trials));
+  std::get<Plot>(document.sections.front().blocks.front()).series.push_back(std::move(results));
   document.assumptions.emplace_back(Paragraph{fmt::format(
       "The {} of the POD{} is linear in the {}, fitted by maximum likelihood. The bound is by "
       "profile likelihood, at a chi-square of 3.84.",
@@ -185,14 +183,14 @@ Document pod_document(const io::TrialTable<models::HitMissTrial>& table,
   return document;
 }
 
-Document pod_document(const io::TrialTable<models::SignalTrial>& table,
+Document pod_document(const std::vector<models::SignalTrial>& trials, const std::string& unit,
                       const models::SignalFit& fit, const models::SignalSettings& settings) {
-  Document document = curve_document(table, fit);
+  Document document = curve_document(trials, unit, fit);
   document.result["regression"] =
       Json::Object{{"intercept", fit.intercept}, {"slope", fit.slope}, {"sd", fit.scatter}};
   document.settings["decision_level"] = settings.decision_level;
   document.settings["log_signal"] = settings.log_signal;
-  document.sections.push_back({"The signals", {signal_plot(table, fit, settings)}});
+  document.sections.push_back({"The signals", {signal_plot(trials, unit, fit, settings)}});
   document.assumptions.emplace_back(Paragraph{fmt::format(
       "The {} is linear in the {}, with normal scatter of one size, fitted by censored maximum "
       "likelihood. A signal above {:g} is a detection. {}",

@@ -9,7 +9,7 @@
 #include "brine/models/internal/measurement_error.hpp"
 #include "brine/models/internal/reading_model.hpp"
 #include "workflows/error_growth.hpp"
-#include "workflows/error_parts.hpp"
+#include "workflows/error_sources.hpp"
 
 namespace brine {
 namespace {

@@ -7,7 +7,7 @@
 
 #include "brine/base/internal/parallel.hpp"
 #include "brine/base/internal/text.hpp"
-#include "report/format.hpp"
+#include "brine/models/internal/wording.hpp"
 #include "workflows/fit_checks.hpp"
 
 namespace brine {
@@ -51,12 +51,12 @@ void warn_of_cores(Warnings& warnings, const char* code, std::vector<std::string
 
 void judge_pooled_profiles(std::span<const models::Profile> profiles,
                            std::span<const std::size_t> pooled,
-                           std::span<const io::ProfileLabels> labels, FitResult& result) {
+                           std::span<const models::ProfileLabels> labels, FitResult& result) {
   if (!has_several_ages(result.coefficients)) return;
   std::vector<std::string> places;
   for (const std::size_t i : pooled) {
     places.push_back(
-        fmt::format("core {} at {}", profiles[i].core, report::format_duration(profiles[i].time)));
+        fmt::format("core {} at {}", profiles[i].core, models::format_duration(profiles[i].time)));
   }
   for (const auto& warning : {find_outlying_coefficient(result.coefficients, places),
                               find_unlike_specimens(result, pooled, labels)}) {
@@ -72,7 +72,7 @@ FitResult fit_profiles(std::span<const models::Profile> profiles, const FitOptio
 
 FitResult fit_labelled_profiles(std::span<const models::Profile> profiles,
                                 const FitOptions& options,
-                                std::span<const io::ProfileLabels> labels) {
+                                std::span<const models::ProfileLabels> labels) {
   const double initial = options.initial_chloride;
   if (!(initial >= 0) || std::isinf(initial)) {
     throw InputError(fmt::format("the initial chloride is {}; it cannot be negative", initial));

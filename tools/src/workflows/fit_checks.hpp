@@ -4,8 +4,8 @@
 #include <span>
 #include <string>
 
+#include "brine/models/internal/profile_labels.hpp"
 #include "brine/tools/fit.hpp"
-#include "io/profile_labels.hpp"
 
 /// Checks that the specimens behind an age factor belong together.
 namespace brine {
@@ -13,7 +13,7 @@ namespace brine {
 /// As fit_profiles(), and compares the kinds of specimen that the labels tell apart.
 FitResult fit_labelled_profiles(std::span<const models::Profile> profiles,
                                 const FitOptions& options,
-                                std::span<const io::ProfileLabels> labels);
+                                std::span<const models::ProfileLabels> labels);
 
 /// As fit_coefficients(), with the place of each for messages.
 FitResult fit_placed_coefficients(std::span<const models::AgedCoefficient> coefficients,
@@ -27,6 +27,6 @@ std::optional<Warning> find_outlying_coefficient(
 /// label. `pooled` has the number of the profile behind each coefficient.
 std::optional<Warning> find_unlike_specimens(const FitResult& result,
                                              std::span<const std::size_t> pooled,
-                                             std::span<const io::ProfileLabels> labels);
+                                             std::span<const models::ProfileLabels> labels);
 
 }  // namespace brine

@@ -2,8 +2,8 @@
 
 #include <cmath>
 
+#include "workflows/plan_appraisal.hpp"
 #include "workflows/plan_checks.hpp"
-#include "workflows/plan_parts.hpp"
 
 namespace brine {
 namespace {

@@ -2,8 +2,9 @@
 
 #include <fmt/core.h>
 
-#include <algorithm>
 #include <cmath>
+
+#include "brine/tools/internal/planned_times.hpp"
 
 namespace brine {
 namespace {
@@ -15,29 +16,6 @@ void check_planned_cost(const std::string& what, double cost) {
 }
 
 }  // namespace
-
-double latest_evidence_time(const Study& study) {
-  double latest = 0;
-  for (const StudyInspection& made : study.inspections) {
-    for (const auto& reading : made.inspection.readings) latest = std::max(latest, reading.time);
-  }
-  for (const models::Profile& profile : study.profiles) {
-    if (!profile.accelerated) latest = std::max(latest, profile.time);
-  }
-  return latest;
-}
-
-std::optional<std::string> planned_time_fault(double time, double now, double horizon) {
-  constexpr double rounding = 1e-10;
-  if (!(time >= now * (1 - rounding))) {
-    return fmt::format("that is in the past, as the time of exposure is now {:g} years",
-                       now / models::year);
-  }
-  if (!(time <= horizon * (1 + rounding))) {
-    return fmt::format("that is after the horizon of {:g} years", horizon / models::year);
-  }
-  return std::nullopt;
-}
 
 void validate(const FieldPlan& field, const Study& study) {
   if (study.system) {

@@ -8,10 +8,10 @@
 #include "brine/base/internal/parallel.hpp"
 #include "brine/base/internal/warnings.hpp"
 #include "brine/models/internal/sobol.hpp"
+#include "brine/tools/internal/planned_times.hpp"
 #include "workflows/curve.hpp"
+#include "workflows/plan_appraisal.hpp"
 #include "workflows/plan_beliefs.hpp"
-#include "workflows/plan_checks.hpp"
-#include "workflows/plan_parts.hpp"
 #include "workflows/resolved_inspections.hpp"
 
 namespace brine {

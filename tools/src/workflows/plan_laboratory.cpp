@@ -8,8 +8,8 @@
 #include "brine/base/internal/parallel.hpp"
 #include "brine/base/internal/text.hpp"
 #include "brine/models/internal/sobol.hpp"
+#include "workflows/plan_appraisal.hpp"
 #include "workflows/plan_campaign.hpp"
-#include "workflows/plan_parts.hpp"
 
 namespace brine {
 namespace {

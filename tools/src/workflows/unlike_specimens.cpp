@@ -5,7 +5,7 @@
 #include <map>
 
 #include "brine/models/internal/student.hpp"
-#include "report/format.hpp"
+#include "brine/models/internal/wording.hpp"
 #include "workflows/fit_checks.hpp"
 
 namespace brine {
@@ -18,7 +18,7 @@ struct SurfaceContrast {
   /// How many numbers the explanation takes, besides the mean.
   double terms = 0;
   /// Null for the age.
-  const io::ProfileLabels* labels = nullptr;
+  const models::ProfileLabels* labels = nullptr;
 };
 
 double plain_mean(const std::vector<double>& values) {
@@ -105,7 +105,7 @@ std::string advice_to_select(const std::string& column, const std::vector<std::s
   return advice;
 }
 
-std::vector<std::string> pooled_labels(const io::ProfileLabels& labels,
+std::vector<std::string> pooled_labels(const models::ProfileLabels& labels,
                                        std::span<const std::size_t> pooled) {
   std::vector<std::string> kinds;
   kinds.reserve(pooled.size());
@@ -119,7 +119,7 @@ Warning contrast_warning(const SurfaceContrast& contrast, const FitResult& resul
   const auto describe = [&](auto expected) {
     const std::size_t i = expected - contrast.expected.begin();
     const std::string where = contrast.labels == nullptr
-                                  ? "at " + report::format_duration(result.coefficients[i].time)
+                                  ? "at " + models::format_duration(result.coefficients[i].time)
                                   : fmt::format("where {} is \"{}\"", contrast.labels->column,
                                                 contrast.labels->values[pooled[i]]);
     return fmt::format("{:.3g} {}", std::exp(*expected), where);
@@ -142,7 +142,7 @@ Warning contrast_warning(const SurfaceContrast& contrast, const FitResult& resul
 
 std::optional<Warning> find_unlike_specimens(const FitResult& result,
                                              std::span<const std::size_t> pooled,
-                                             std::span<const io::ProfileLabels> labels) {
+                                             std::span<const models::ProfileLabels> labels) {
   // Shared among the contrasts, by Bonferroni's rule.
   constexpr double false_alarms = 0.01;
   std::vector<double> logs;
@@ -152,7 +152,7 @@ std::optional<Warning> find_unlike_specimens(const FitResult& result,
     log_ages.push_back(std::log(result.coefficients[i].time));
   }
   std::vector<SurfaceContrast> contrasts;
-  for (const io::ProfileLabels& column : labels) {
+  for (const models::ProfileLabels& column : labels) {
     SurfaceContrast contrast = contrast_of_groups(logs, pooled_labels(column, pooled));
     contrast.labels = &column;
     // A label for each specimen is a name, and no kind.

@@ -1,0 +1,245 @@
+#include <fmt/core.h>
+
+#include <algorithm>
+#include <cmath>
+
+#include "brine/base/internal/text.hpp"
+#include "brine/models/internal/measurement_error.hpp"
+#include "brine/models/internal/reading_model.hpp"
+#include "brine/models/pod.hpp"
+#include "study/inspection.hpp"
+#include "study/sections.hpp"
+#include "tables/plausible.hpp"
+
+namespace brine::io {
+namespace {
+
+using models::Dimension;
+
+std::vector<std::string> inspection_keys(const std::string& kind) {
+  std::vector<std::string> keys{"kind", "name", "components", "x", "y", "time"};
+  const auto add = [&](const std::vector<std::string>& more) {
+    keys.insert(keys.end(), more.begin(), more.end());
+  };
+  if (kind == "bound") {
+    add({"parameter", "below", "above"});
+    return keys;
+  }
+  add({"file", "repeats"});
+  add(inspection_file_keys(kind));
+  if (kind == "cover") add({"value", "below", "above", "error"});
+  if (kind == "chloride") add({"depth", "value", "below", "above", "error"});
+  if (kind == "indication") add({"indicated", "pod", "pfa"});
+  if (kind == "potential") {
+    add({"value", "electrode", "threshold", "pod", "pfa", "active", "passive", "populations"});
+  }
+  return keys;
+}
+
+/// These are against copper sulfate, where corroding steel is never positive.
+void warn_if_positive(const Entry& entry, double volts, Warnings& warnings) {
+  if (volts <= 0) return;
+  warnings.push_back(
+      {"implausible_value",
+       fmt::format(
+           "{}: {} is at +{:g} mV, where corroding steel is negative; was the minus sign dropped?",
+           entry.place(), entry.key(), volts / models::millivolt)});
+}
+
+models::Distribution read_population(const Entry& entry) {
+  if (!entry.is_section()) entry.reject("it must be a distribution");
+  auto density = entry.distribution(Dimension::potential);
+  const double size = std::max(std::abs(density.quantile(0.1)), std::abs(density.quantile(0.9)));
+  if (const auto slip = potential_unit_slip(size)) entry.fail(entry.key() + ": " + *slip);
+  return density;
+}
+
+/// By its location and scale, or by the sizes at which its POD is 50 and 90 %.
+models::PodCurve read_pod_curve(const Section& keys) {
+  models::PodCurve curve{.log_size = keys.require("log_size").boolean()};
+  if (const auto link = keys.find("link")) {
+    curve.link = static_cast<models::PodLink>(link->choice(models::pod_link_names()));
+  }
+  if (const auto floor = keys.find("floor")) curve.floor = floor->probability();
+  if (const auto ceiling = keys.find("ceiling")) curve.ceiling = ceiling->probability();
+  if (curve.floor >= curve.ceiling) keys.entry().fail("the floor of pod must be under its ceiling");
+  const Entry first = keys.require_one({"a50", "location"});
+  if (first.key() == "location") {
+    keys.forbid({"a90"}, "has a use only with a50");
+    curve.location = first.number();
+    curve.scale = keys.require("scale").positive(Dimension::none);
+    return curve;
+  }
+  keys.forbid({"scale"}, "has a use only with location");
+  const double a50 = first.number();
+  const double a90 = keys.require("a90").number();
+  return keys.entry().checked([&] { return curve.moved_through(a50, a90); });
+}
+
+/// A probability, or a curve and the size to read it at, as `brine pod` prints them.
+double read_pod(const Entry& entry) {
+  if (!entry.is_section()) return entry.probability();
+  const Section keys = entry.section();
+  keys.allow_only(
+      {"a50", "a90", "location", "scale", "floor", "ceiling", "link", "log_size", "critical_size"});
+  return read_pod_curve(keys).pod(keys.require("critical_size").positive(Dimension::none));
+}
+
+models::Indication read_detection(const Section& section) {
+  return {read_pod(section.require("pod")), section.require("pfa").probability()};
+}
+
+void read_potential_method(const Section& section, StudyInspection& result) {
+  const Entry way = section.require_one({"threshold", "active", "populations"});
+  if (way.key() != "threshold") section.forbid({"pod", "pfa"}, "has a use only with threshold");
+  if (way.key() != "active") section.forbid({"passive"}, "has a use only with active");
+  if (way.key() == "threshold") {
+    const auto [pod, pfa] = read_detection(section);
+    result.inspection.method = models::PotentialThreshold{read_potential(way), pod, pfa};
+  } else if (way.key() == "active") {
+    result.inspection.method = models::PotentialDensities{
+        read_population(way), read_population(section.require("passive"))};
+  } else {
+    way.choice({"fit"});
+    result.inspection.method = models::PotentialDensities{};
+    result.fit_populations = true;
+  }
+}
+
+models::Bound read_bound(const Section& section, const Study& study) {
+  const models::Model& model = study.prior.model();
+  const auto& parameter =
+      model.parameters()[section.require("parameter").choice(parameter_names(model))];
+  models::Bound bound{parameter.name};
+  const auto below = section.find("below");
+  const auto above = section.find("above");
+  if (!below && !above) section.entry().fail("a bound needs below, above or both");
+  if (below) bound.max = below->quantity(parameter.dimension, study.chloride);
+  if (above) bound.min = above->quantity(parameter.dimension, study.chloride);
+  if (below && above && bound.min >= bound.max) {
+    above->reject("it must be less than below, which is " + below->written());
+  }
+  return bound;
+}
+
+void read_method(const Section& section, const std::string& kind, const Study& study,
+                 StudyInspection& result) {
+  auto& method = result.inspection.method;
+  if (kind == "cover") {
+    const StatedError error = read_error(section.require("error"), Dimension::length, study);
+    method = models::CoverSurvey{error.constant, error.relative};
+  } else if (kind == "chloride") {
+    const StatedError error = read_error(section.require("error"), Dimension::chloride, study);
+    method = models::ChlorideTest{error.constant, error.relative};
+  } else if (kind == "indication") {
+    method = read_detection(section);
+  } else if (kind == "potential") {
+    read_potential_method(section, result);
+  } else {
+    method = read_bound(section, study);
+  }
+}
+
+std::string read_kind(const Section& section) {
+  const std::vector<std::string> kinds{"cover", "chloride", "indication", "potential", "bound"};
+  if (!section.has("kind")) {
+    std::vector<std::string> any;
+    for (const auto& kind : kinds)
+      std::ranges::copy(inspection_keys(kind), std::back_inserter(any));
+    section.allow_only(any);
+  }
+  return kinds[section.require("kind").choice(kinds)];
+}
+
+/// Whether an error with `relative_sd` has no constant scatter.
+bool is_purely_proportional(const Section& keys) {
+  const auto family = keys.find("dist");
+  if (family && lower_case(family->text()) != "normal") return false;
+  const auto sd = keys.find("sd");
+  return sd ? sd->is_number() && sd->number() == 0 : !keys.has("cov");
+}
+
+/// The `mean` of such an error.
+models::Distribution read_bias(const Section& keys, Dimension dimension, const Study& study) {
+  keys.allow_only({"relative_sd", "dist", "mean", "sd", "unit"});
+  const auto mean = keys.find("mean");
+  const auto unit = keys.find("unit");
+  const double bias = mean ? mean->number() : 0;
+  if (bias == 0 && !unit) return {};
+  return models::Distribution::fixed(keys.entry().checked([&] {
+    return bias * models::conversion(unit ? unit->text() : "", dimension, study.chloride).scale;
+  }));
+}
+
+}  // namespace
+
+StatedError read_error(const Entry& entry, Dimension dimension, const Study& study) {
+  if (entry.is_text() && dimension == Dimension::chloride) {
+    entry.choice({"bonnet"});
+    return {entry.checked([&] { return models::BonnetError::in(study.chloride).with_bias(); })};
+  }
+  if (!entry.is_section()) {
+    entry.reject(R"(it must be a distribution, such as { dist = "normal", mean = 0, sd = ... })");
+  }
+  const Section keys = entry.section();
+  const auto relative = keys.find("relative_sd");
+  if (!relative) return {entry.distribution(dimension, study.chloride, {"relative_sd"})};
+  const bool proportional = is_purely_proportional(keys);
+  if (!relative->is_number() || relative->number() < 0 || relative->number() > 1) {
+    relative->reject("it must be a share from 0 to 1, such as 0.08 for 8 %");
+  }
+  if (proportional && relative->number() == 0) relative->reject("with no sd it must be positive");
+  StatedError error{proportional ? read_bias(keys, dimension, study)
+                                 : entry.distribution(dimension, study.chloride, {"relative_sd"}),
+                    relative->number()};
+  entry.checked([&] { models::ReadingModel(error.constant, error.relative).validate(); });
+  return error;
+}
+
+void read_inspection(const Section& section, Study& study) {
+  const std::string kind = read_kind(section);
+  section.allow_only(inspection_keys(kind));
+
+  StudyInspection result;
+  const auto name = section.find("name");
+  result.inspection.name =
+      fmt::format("inspection {} ({}, {})",
+                  name ? name->written() : std::to_string(study.inspections.size() + 1), kind,
+                  section.entry().place());
+  read_method(section, kind, study, result);
+  if (const auto* cut = std::get_if<models::PotentialThreshold>(&result.inspection.method)) {
+    warn_if_positive(section.require("threshold"), cut->threshold, study.warnings);
+  }
+  if (const auto active = section.find("active")) {
+    warn_if_positive(*active, read_population(*active).quantile(0.5), study.warnings);
+  }
+  read_inspection_readings(section, kind, study, result.inspection);
+  if (const auto repeats = section.find("repeats")) result.repeats = repeats->boolean();
+  if (const auto components = section.find("components")) {
+    result.components = read_components(*components, study);
+  }
+  study.inspections.push_back(std::move(result));
+}
+
+StudyInspection read_planned_method(const Section& section, const Study& study,
+                                    std::vector<std::string> other_keys) {
+  const std::vector<std::string> kinds{"cover", "chloride", "indication", "potential"};
+  const std::vector<std::vector<std::string>> keys{
+      {"error"},
+      {"error", "depth"},
+      {"pod", "pfa"},
+      {"threshold", "pod", "pfa", "active", "passive", "populations"}};
+  const std::size_t kind = section.require("kind").choice(kinds);
+  other_keys.emplace_back("kind");
+  other_keys.insert(other_keys.end(), keys[kind].begin(), keys[kind].end());
+  section.allow_only(other_keys);
+
+  StudyInspection result;
+  read_method(section, kinds[kind], study, result);
+  const Slice slice =
+      kinds[kind] == "chloride" ? read_sample_depth(section.require("depth")) : Slice{};
+  result.inspection.readings = {{.depth = slice.middle, .thickness = slice.thickness}};
+  return result;
+}
+
+}  // namespace brine::io

@@ -1,0 +1,210 @@
+#include <fmt/core.h>
+
+#include <algorithm>
+#include <cmath>
+
+#include "brine/base/internal/text.hpp"
+#include "study/electrode.hpp"
+#include "study/inspection.hpp"
+#include "study/table_keys.hpp"
+#include "tables/plausible.hpp"
+#include "tables/surveys/readings.hpp"
+
+namespace brine::io {
+namespace {
+
+using models::Dimension;
+
+/// One length for both directions, `[x, y]`, or `{ x = ..., y = ... }`.
+Point read_point(const Entry& entry) {
+  std::vector<Entry> lengths = entry.list();
+  if (entry.is_section()) {
+    entry.section().allow_only({"x", "y"});
+    lengths = {entry.section().require("x"), entry.section().require("y")};
+  }
+  if (lengths.empty() || lengths.size() > 2) {
+    entry.reject(R"(give one length, or x and y as in ["0.25 m", "0.5 m"])");
+  }
+  return {lengths.front().quantity(Dimension::length), lengths.back().quantity(Dimension::length)};
+}
+
+ReadingOptions read_circumstances(const Section& section, const std::string& kind,
+                                  const Study& study) {
+  ReadingOptions options{.kind = kind, .chloride = study.chloride};
+  if (const auto time = section.find("time")) options.time = time->non_negative(Dimension::time);
+  if (const auto depth = section.find("depth")) options.depth = read_sample_depth(*depth);
+  if (section.has("x") || section.has("y")) {
+    options.position = {section.require("x").quantity(Dimension::length),
+                        section.require("y").quantity(Dimension::length)};
+  }
+  return options;
+}
+
+/// From `value`, `below` or `above`. A value may be a limit too, as in ">80 mm".
+void read_single_value(const Entry& entry, const ReadingOptions& options,
+                       models::Reading& reading) {
+  const Dimension dimension = reading_dimension(options.kind);
+  const bool is_limit = entry.key() == "value" && entry.is_text() && options.kind != "potential" &&
+                        entry.text().find_first_of("<>") == 0;
+  reading.below = entry.key() == "below" || (is_limit && entry.text()[0] == '<');
+  reading.above = entry.key() == "above" || (is_limit && entry.text()[0] == '>');
+  if (is_limit) {
+    const std::string text = entry.text().substr(entry.text()[1] == '=' ? 2 : 1);
+    reading.value =
+        entry.checked([&] { return models::parse_quantity(text, dimension, options.chloride); });
+  } else {
+    reading.value = options.kind == "potential" ? read_potential(entry)
+                                                : entry.quantity(dimension, options.chloride);
+  }
+  if (options.kind == "cover" && reading.value < 0) entry.reject("it cannot be negative");
+}
+
+models::Reading read_single(const Section& section, const ReadingOptions& options, double offset,
+                            Study& study) {
+  const std::string& kind = options.kind;
+  section.forbid(inspection_file_keys(kind), "has a use only with file");
+  if (kind != "cover" && kind != "bound") section.require("time");
+  if (kind == "chloride") section.require("depth");
+  models::Reading reading = shared_reading(options);
+  const ReadingSource source{study.inputs.front().file.string(), study.warnings};
+  // The checks that a table's readings get, each at the line of its key.
+  const auto at = [&](const Entry& entry) {
+    std::vector<models::Reading> alone{reading};
+    alone[0].line = entry.line();
+    return alone;
+  };
+  if (const auto time = section.find("time")) check_times(at(*time), "", source);
+  if (kind == "bound") return reading;
+  if (kind == "indication") {
+    reading.value = section.require("indicated").boolean() ? 1 : 0;
+    return reading;
+  }
+  const Entry value = section.require_one({"value", "below", "above"});
+  read_single_value(value, options, reading);
+  const auto unit_of = [](const Entry& entry) {
+    return parse_unit(entry.is_text() ? split_unit(entry.text()).unit : "").name;
+  };
+  if (kind == "cover") check_covers(at(value), unit_of(value), source);
+  if (kind == "chloride")
+    check_contents(at(value), study.chloride, "", unit_of(section.require("depth")), source);
+  if (kind == "potential") {
+    check_potentials(at(value), offset,
+                     fmt::format(R"(write value = "{:g} mV")", -reading.value / models::millivolt),
+                     source);
+  }
+  return reading;
+}
+
+SiteMarks read_marks(const Section& section) {
+  SiteMarks marks;
+  std::vector<std::string> all;
+  for (const auto& [key, list] :
+       {std::pair{"no_reading", &marks.no_reading}, std::pair{"hits", &marks.hits},
+        std::pair{"misses", &marks.misses}}) {
+    const auto entry = section.find(key);
+    if (entry) *list = read_cell_texts(*entry);
+    for (const std::string& mark : *list) {
+      if (trimmed(mark) != mark || mark.empty())
+        section.require(key).fail(
+            fmt::format("{} has a mark that is blank or has spaces around it", key));
+      if (std::ranges::count(all, lower_case(mark)) > 0)
+        section.require(key).fail(fmt::format("the mark {} is listed twice", in_quotes(mark)));
+      all.push_back(lower_case(mark));
+    }
+  }
+  if (const auto blank = section.find("blank")) {
+    marks.blank = blank->choice({"sound", "no reading"}) == 0 ? SiteMarks::Blank::sound
+                                                              : SiteMarks::Blank::no_reading;
+  }
+  return marks;
+}
+
+void read_file(const Section& section, ReadingOptions options, double offset, Study& study,
+               models::Inspection& inspection) {
+  options.table = read_table_options(section, reading_columns(options.kind));
+  if (const auto unit = section.find("unit")) {
+    unit->checked([&] {
+      const std::string name = parse_unit_setting(unit->text()).name;
+      return models::conversion(name, reading_dimension(options.kind), study.chloride);
+    });
+    if (!options.table.units.emplace(options.kind, unit->text()).second) {
+      unit->fail("unit and units both give the unit of the readings; keep one");
+    }
+  }
+  if (const auto spacing = section.find("spacing")) {
+    options.spacing = read_point(*spacing);
+    if (options.spacing->x == 0 || options.spacing->y == 0) spacing->fail("spacing cannot be 0");
+  }
+  if (const auto origin = section.find("origin")) options.origin = read_point(*origin);
+  if (const auto labels = section.find("labels")) {
+    const std::size_t edges = labels->choice({"none", "columns", "rows", "both"});
+    options.labels = {.columns = edges % 2 == 1, .rows = edges >= 2};
+  }
+  options.marks = read_marks(section);
+  if (const auto depth = section.find("skip_depth"))
+    options.skip_depth = depth->non_negative(Dimension::length);
+  const auto file = existing_file(section.require("file"));
+  const auto grid = std::make_shared<const Grid>(read_grid(file, options.table.sheet));
+  ReadingTable table = read_readings(grid, options);
+  for (const StatedElectrode& stated : table.electrodes) {
+    check_electrode(section.require("electrode"), offset, stated, table.warnings);
+  }
+  if (options.kind == "potential") {
+    const std::string remedy = fmt::format(
+        R"(set unit = "{}{}")", table.unit.factor < 0 ? "+" : "-", table.unit.unsigned_name());
+    check_potentials(table.readings, offset, remedy, {grid->name(), table.warnings});
+  }
+  inspection.readings = std::move(table.readings);
+  inspection.mapped = table.mapped;
+  add_input(study, std::move(table.record), table.warnings);
+}
+
+}  // namespace
+
+std::vector<std::string> inspection_file_keys(const std::string& kind) {
+  auto keys = with_table_keys({"unit", "spacing", "origin", "labels", "no_reading"});
+  if (kind == "indication") keys.insert(keys.end(), {"hits", "misses", "blank"});
+  if (kind == "chloride") keys.emplace_back("skip_depth");
+  return keys;
+}
+
+Slice read_sample_depth(const Entry& entry) {
+  if (entry.is_text()) {
+    const NumbersAndUnit parts = split_unit(entry.text());
+    const auto slice = parse_slice(parts.numbers, '.');
+    if (slice && (slice->thickness > 0 || (parts.unit == "in" && has_fraction(parts.numbers)))) {
+      if (has_fraction(parts.numbers) && parts.unit != "in")
+        entry.reject("only inches may be in fractions");
+      const double scale =
+          entry.checked([&] { return models::conversion(parts.unit, Dimension::length).scale; });
+      return {slice->middle * scale, slice->thickness * scale};
+    }
+  }
+  return {entry.non_negative(Dimension::length), 0};
+}
+
+double read_potential(const Entry& entry) {
+  const double volts = entry.quantity(Dimension::potential);
+  if (const auto slip = potential_unit_slip(std::abs(volts))) entry.reject(*slip);
+  return volts;
+}
+
+void read_inspection_readings(const Section& section, const std::string& kind, Study& study,
+                              models::Inspection& inspection) {
+  const double offset = kind == "potential" ? read_electrode(section) : 0;
+  if (kind == "chloride" || kind == "cover")
+    section.require_one({"value", "below", "above", "file"});
+  if (kind == "indication") section.require_one({"indicated", "file"});
+  if (kind == "potential") section.require_one({"value", "file"});
+  const ReadingOptions options = read_circumstances(section, kind, study);
+  if (section.has("file")) {
+    read_file(section, options, offset, study, inspection);
+  } else {
+    inspection.readings = {read_single(section, options, offset, study)};
+    inspection.mapped = options.position.has_value();
+  }
+  if (offset == 0) return;
+  for (models::Reading& reading : inspection.readings) reading.value += offset;
+}
+
+}  // namespace brine::io
