@@ -35,15 +35,6 @@ ReadingModel::ReadingModel(const Distribution& error, double relative)
   shape_mean_ = shape_->mean();
 }
 
-std::optional<ReadingModel> ReadingModel::of(const InspectionMethod& method) {
-  if (const auto* survey = std::get_if<CoverSurvey>(&method)) {
-    return ReadingModel(survey->error, survey->relative_error);
-  }
-  const auto* test = std::get_if<ChlorideTest>(&method);
-  if (test == nullptr) return std::nullopt;
-  return ReadingModel(test->error, test->relative_error);
-}
-
 void ReadingModel::validate() const {
   if (!(relative_ >= 0 && relative_ <= 1)) {
     throw InputError(fmt::format(

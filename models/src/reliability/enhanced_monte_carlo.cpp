@@ -3,6 +3,7 @@
 #include <numeric>
 
 #include "brine/base/internal/parallel.hpp"
+#include "brine/models/internal/inspection_kind.hpp"
 #include "brine/models/internal/random.hpp"
 #include "brine/models/internal/system_sampling.hpp"
 #include "brine/models/internal/vector_math.hpp"
@@ -72,7 +73,7 @@ ScaledKind scaled_kind(const ComponentDraws& draws, std::size_t kind, double tim
   ScaledKind scaled{depassivation_margin(model, time)};
   for (const Observation& observation : draws.observations(kind)) {
     const InspectionMethod& method = observation.inspection->method;
-    if (const auto* bound = std::get_if<Bound>(&method)) {
+    if (const Bound* bound = exact_range(method)) {
       const std::size_t parameter = model.parameter_index(bound->parameter);
       if (std::isfinite(bound->max))
         scaled.observed.push_back(bound_margin(parameter, bound->max, 1));

@@ -7,6 +7,7 @@
 
 #include "brine/base/internal/parallel.hpp"
 #include "brine/base/internal/text.hpp"
+#include "brine/models/internal/inspection_kind.hpp"
 #include "brine/models/internal/monte_carlo.hpp"
 #include "brine/models/internal/random.hpp"
 #include "brine/models/internal/sobol.hpp"
@@ -92,7 +93,7 @@ MapSampler::MapSampler(const Prior& prior, std::span<const std::vector<Observati
         if (place == edges_.end() || *place != r.time) edges_.insert(place, r.time);
         continue;
       }
-      if (std::holds_alternative<ChlorideTest>(observation.inspection->method)) cases_ = 16384;
+      if (kind_of(observation.inspection->method).cored) cases_ = 16384;
       key.push_back({observation.inspection,
                      {r.value, r.time, r.depth, r.thickness, 1.0 * censored_side(r)}});
       weighed.push_back(observation);
