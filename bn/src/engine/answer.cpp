@@ -6,10 +6,10 @@
 #include <numeric>
 
 #include "brine/base/internal/text.hpp"
+#include "engine/labels.hpp"
 #include "engine/planner.hpp"
 #include "engine/propagation.hpp"
 #include "engine/rows.hpp"
-#include "labels.hpp"
 
 namespace brine::bn {
 namespace {

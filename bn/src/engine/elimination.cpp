@@ -6,7 +6,7 @@
 #include <limits>
 #include <unordered_set>
 
-#include "graphs.hpp"
+#include "engine/graphs.hpp"
 
 namespace brine::bn {
 namespace {

@@ -7,10 +7,10 @@
 #include <numeric>
 
 #include "brine/base/internal/text.hpp"
+#include "engine/graphs.hpp"
+#include "engine/labels.hpp"
+#include "engine/noisy_max.hpp"
 #include "formats/names.hpp"
-#include "graphs.hpp"
-#include "labels.hpp"
-#include "noisy_max.hpp"
 
 namespace brine::bn {
 namespace {

@@ -3,7 +3,7 @@
 #include <algorithm>
 #include <utility>
 
-#include "labels.hpp"
+#include "engine/labels.hpp"
 
 namespace brine::bn {
 

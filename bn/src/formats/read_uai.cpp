@@ -4,8 +4,8 @@
 #include <cmath>
 #include <numeric>
 
+#include "engine/graphs.hpp"
 #include "formats/builder.hpp"
-#include "graphs.hpp"
 
 namespace brine::bn {
 namespace {

@@ -5,9 +5,9 @@
 #include <charconv>
 #include <numeric>
 
+#include "engine/noisy_max.hpp"
 #include "formats/names.hpp"
 #include "formats/xml.hpp"
-#include "noisy_max.hpp"
 
 namespace brine::bn {
 namespace {

@@ -7,8 +7,8 @@
 #include <ostream>
 
 #include "brine/base/internal/warnings.hpp"
+#include "engine/noisy_max.hpp"
 #include "formats/writers.hpp"
-#include "noisy_max.hpp"
 
 namespace brine::bn {
 namespace {

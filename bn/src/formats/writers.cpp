@@ -3,7 +3,7 @@
 #include <numeric>
 
 #include "brine/base/internal/text.hpp"
-#include "noisy_max.hpp"
+#include "engine/noisy_max.hpp"
 
 namespace brine::bn {
 namespace {

@@ -1,11 +1,11 @@
-#include "noisy_max.hpp"
+#include "engine/noisy_max.hpp"
 
 #include <fmt/core.h>
 
 #include <algorithm>
 #include <numeric>
 
-#include "labels.hpp"
+#include "engine/labels.hpp"
 
 namespace brine::bn {
 namespace {

@@ -1,4 +1,4 @@
-#include "graphs.hpp"
+#include "engine/graphs.hpp"
 
 #include <fmt/core.h>
 

@@ -10,8 +10,8 @@
 #include "brine/base/diagnostics.hpp"
 #include "brine/base/internal/text.hpp"
 #include "engine/blocks.hpp"
-#include "labels.hpp"
-#include "noisy_max.hpp"
+#include "engine/labels.hpp"
+#include "engine/noisy_max.hpp"
 
 namespace brine::bn {
 namespace {

@@ -6,8 +6,8 @@
 
 #include "engine/answer.hpp"
 #include "engine/elimination.hpp"
+#include "engine/noisy_max.hpp"
 #include "engine/planner.hpp"
-#include "noisy_max.hpp"
 
 namespace brine::bn {
 namespace {

@@ -10,7 +10,7 @@
 #include "brine/base/internal/parallel.hpp"
 #include "brine/base/internal/text.hpp"
 #include "engine/answer.hpp"
-#include "noisy_max.hpp"
+#include "engine/noisy_max.hpp"
 
 namespace brine::bn {
 namespace {
