@@ -2,7 +2,7 @@
 #include <cmath>
 #include <numeric>
 
-#include "brine/models/internal/component_count.hpp"
+#include "brine/models/internal/counts.hpp"
 #include "brine/models/internal/form.hpp"
 #include "brine/models/internal/monte_carlo.hpp"
 #include "brine/models/internal/population.hpp"

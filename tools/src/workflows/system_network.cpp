@@ -6,7 +6,7 @@
 
 #include "brine/base/internal/parallel.hpp"
 #include "brine/cpt/internal/star.hpp"
-#include "brine/models/internal/component_count.hpp"
+#include "brine/models/internal/counts.hpp"
 #include "workflows/curve.hpp"
 #include "workflows/forecast.hpp"
 #include "workflows/network_curves.hpp"

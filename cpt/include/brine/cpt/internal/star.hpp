@@ -10,7 +10,7 @@
 #include "brine/base/execution.hpp"
 #include "brine/cpt/resolution.hpp"
 #include "brine/models/inspection.hpp"
-#include "brine/models/internal/element_count.hpp"
+#include "brine/models/internal/counts.hpp"
 #include "brine/models/prior.hpp"
 
 namespace brine::bn {

@@ -5,7 +5,7 @@
 #include <vector>
 
 #include "brine/base/execution.hpp"
-#include "brine/models/internal/element_count.hpp"
+#include "brine/models/internal/counts.hpp"
 #include "brine/models/internal/likelihood.hpp"
 #include "brine/models/prior.hpp"
 

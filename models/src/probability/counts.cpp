@@ -1,4 +1,4 @@
-#include "brine/models/internal/component_count.hpp"
+#include "brine/models/internal/counts.hpp"
 
 #include <algorithm>
 #include <cmath>
@@ -10,7 +10,10 @@
 namespace brine::models {
 namespace {
 
+/// Of the largest mass or weight: less is lost in rounding.
 constexpr double negligible_share = 1e-17;
+/// The exact count of a map costs the square of its elements, in every state and at every time.
+constexpr std::size_t most_counted_exactly = 100;
 
 /// With the odds of failure multiplied by `lift`. It is built outwards from the mode by ratios.
 CountDistribution lifted_binomial(const AlikeComponents& alike, double lift) {
@@ -100,31 +103,29 @@ double tilted_tail(std::size_t failures, std::span<const AlikeComponents> compon
   return std::min(tail * std::exp(log_bound), 1.0);
 }
 
-struct CountCumulants {
-  double mean = 0;
-  double variance = 0;
-  double third = 0;
-  double fourth = 0;
-};
+void add_cumulants(ElementCount& sums, double count, double p) {
+  const double variance = count * p * (1 - p);
+  sums.mean += count * p;
+  sums.variance += variance;
+  sums.third_cumulant += variance * (1 - 2 * p);
+}
 
-CountCumulants count_cumulants(std::span<const AlikeComponents> components) {
-  CountCumulants sums;
-  for (const auto& [count, p] : components) {
-    const double variance = count * p * (1 - p);
-    sums.mean += count * p;
-    sums.variance += variance;
-    sums.third += variance * (1 - 2 * p);
-    sums.fourth += variance * (1 - 6 * p * (1 - p));
-  }
+ElementCount count_cumulants(std::span<const AlikeComponents> components) {
+  ElementCount sums;
+  for (const auto& [count, p] : components) add_cumulants(sums, count, p);
   return sums;
 }
 
-CountDistribution edgeworth_count(const CountCumulants& cumulants) {
+CountDistribution edgeworth_count(const ElementCount& cumulants,
+                                  std::span<const AlikeComponents> components) {
+  constexpr double reach_in_sds = 7;  // The mass beyond is 1e-12.
+  double fourth = 0;
+  for (const auto& [count, p] : components) fourth += count * p * (1 - p) * (1 - 6 * p * (1 - p));
   const double sd = std::sqrt(cumulants.variance);
-  const double skew = cumulants.third / (cumulants.variance * sd);
-  const double excess = cumulants.fourth / (cumulants.variance * cumulants.variance);
-  CountDistribution count{static_cast<std::size_t>(cumulants.mean - 7 * sd),
-                          std::vector<double>(static_cast<std::size_t>(14 * sd))};
+  const double skew = cumulants.third_cumulant / (cumulants.variance * sd);
+  const double excess = fourth / (cumulants.variance * cumulants.variance);
+  CountDistribution count{static_cast<std::size_t>(cumulants.mean - reach_in_sds * sd),
+                          std::vector<double>(static_cast<std::size_t>(2 * reach_in_sds * sd))};
   for (std::size_t i = 0; i < count.probability.size(); ++i) {
     const double x = (count.first + i - cumulants.mean) / sd;
     const double y = x * x;
@@ -135,7 +136,7 @@ CountDistribution edgeworth_count(const CountCumulants& cumulants) {
   return count;
 }
 
-double gap_in_sds(const CountCumulants& a, const CountCumulants& b) {
+double gap_in_sds(const ElementCount& a, const ElementCount& b) {
   return std::abs(a.mean - b.mean) / std::sqrt(std::max((a.variance + b.variance) / 2, 0.25));
 }
 
@@ -159,6 +160,66 @@ SharedCountState state_between(std::span<const SharedCountState> four, double sh
     state.components[i].probability = between(own, normal_quantile, normal_cdf);
   }
   return state;
+}
+
+struct WeightedCount : ElementCount {
+  double weight = 0;
+};
+
+/// Exact if the count has its masses, and otherwise by the first term of Edgeworth's series.
+double count_cdf(const ElementCount& part, std::size_t count) {
+  constexpr double most_skewness = 1.5;  // Past this the term does more harm than good.
+  if (!part.exact.empty())
+    return std::reduce(part.exact.data(),
+                       part.exact.data() + std::min(count + 1, part.exact.size()));
+  if (part.variance < 1e-9) return count + 0.5 >= part.mean ? 1 : 0;
+  const double sd = std::sqrt(part.variance);
+  const double x = (count + 0.5 - part.mean) / sd;
+  const double skewness =
+      std::clamp(part.third_cumulant / (part.variance * sd), -most_skewness, most_skewness);
+  return std::clamp(normal_cdf(x) + skewness * (1 - x * x) * normal_pdf(x) / 6, 0.0, 1.0);
+}
+
+MeanSd spread_of_means(const std::vector<WeightedCount>& parts) {
+  double mean = 0;
+  double variance = 0;
+  for (const auto& part : parts) mean += part.weight * part.mean;
+  for (const auto& part : parts) variance += part.weight * std::pow(part.mean - mean, 2);
+  return {mean, std::sqrt(variance)};
+}
+
+/// The states are points of a continuum, and on a large map their counts do not overlap. This
+/// fills the gaps by interpolating against the normal score of the rank, keeping two moments.
+std::vector<WeightedCount> fill_between_states(std::vector<WeightedCount> parts) {
+  constexpr int points = 400;  // Twenty of them lie beyond each end of a 90 % interval.
+  const MeanSd wanted = spread_of_means(parts);
+  if (parts.size() < 3 || wanted.sd == 0) return parts;
+  std::ranges::sort(parts, {}, &ElementCount::mean);
+  std::vector<double> scores;
+  scores.reserve(parts.size());
+  double below = 0;
+  for (const auto& part : parts) {
+    scores.push_back(normal_quantile(std::clamp(below + part.weight / 2, 1e-12, 1 - 1e-12)));
+    below += part.weight;
+  }
+  std::vector<WeightedCount> filled;
+  filled.reserve(points);
+  for (int i = 0; i < points; ++i) {
+    const double score = normal_quantile((i + 0.5) / points);
+    const std::size_t next =
+        std::upper_bound(scores.begin() + 1, scores.end() - 1, score) - scores.begin();
+    const double step = std::max(scores[next] - scores[next - 1], 1e-12);
+    const double s = std::clamp((score - scores[next - 1]) / step, 0.0, 1.0);
+    const auto& a = parts[next - 1];
+    const auto& b = parts[next];
+    filled.push_back({{std::lerp(a.mean, b.mean, s), std::lerp(a.variance, b.variance, s),
+                       std::lerp(a.third_cumulant, b.third_cumulant, s)},
+                      1.0 / points});
+  }
+  const MeanSd got = spread_of_means(filled);
+  if (got.sd == 0) return parts;
+  for (auto& part : filled) part.mean = wanted.mean + (part.mean - got.mean) * wanted.sd / got.sd;
+  return filled;
 }
 
 }  // namespace
@@ -186,35 +247,39 @@ double probability_of_at_least(std::size_t failures, std::span<const AlikeCompon
 
 CountDistribution count_distribution(std::span<const AlikeComponents> components) {
   constexpr double least_smooth_variance = 400;
-  const CountCumulants cumulants = count_cumulants(components);
+  const ElementCount cumulants = count_cumulants(components);
   const bool smooth = components.size() > 1 && cumulants.variance > least_smooth_variance;
-  return smooth ? edgeworth_count(cumulants) : lifted_count(components, 1);
+  return smooth ? edgeworth_count(cumulants, components) : lifted_count(components, 1);
 }
 
 double largest_count_lump(std::span<const SharedCountState> states) {
-  std::vector<std::pair<CountCumulants, double>> sorted;
+  // Two normal densities that are further apart than this have a dip between them.
+  constexpr double lumpy_gap = 2;
+  std::vector<WeightedCount> sorted;
   sorted.reserve(states.size());
   for (const auto& state : states)
-    sorted.emplace_back(count_cumulants(state.components), state.weight);
-  std::ranges::sort(sorted, {}, [](const auto& state) { return state.first.mean; });
+    sorted.push_back({count_cumulants(state.components), state.weight});
+  std::ranges::sort(sorted, {}, &ElementCount::mean);
   double largest = 0;
   for (std::size_t i = 1; i < sorted.size(); ++i) {
-    if (gap_in_sds(sorted[i - 1].first, sorted[i].first) < 2) continue;
-    largest = std::max(largest, std::min(sorted[i - 1].second, sorted[i].second) / 2);
+    if (gap_in_sds(sorted[i - 1], sorted[i]) < lumpy_gap) continue;
+    largest = std::max(largest, std::min(sorted[i - 1].weight, sorted[i].weight) / 2);
   }
   return largest;
 }
 
 std::vector<SharedCountState> overlapping_states(std::vector<SharedCountState> states) {
-  constexpr double most_states = 20000;
+  constexpr double most_states = 20000;  // Each costs a convolution.
+  constexpr double least_weight = 1e-6;  // A lighter state's lump cannot be seen.
+  constexpr double smooth_gap = 1.3;     // In sds; it leaves a ripple of 2e-5 in the mixture.
   double widest = 0;
   for (std::size_t i = 1; i < states.size(); ++i) {
-    if (states[i].weight < 1e-6) continue;
+    if (states[i].weight < least_weight) continue;
     widest = std::max(widest, gap_in_sds(count_cumulants(states[i - 1].components),
                                          count_cumulants(states[i].components)));
   }
   const int parts =
-      static_cast<int>(std::min(std::ceil(widest / 1.3), most_states / states.size()));
+      static_cast<int>(std::min(std::ceil(widest / smooth_gap), most_states / states.size()));
   if (parts < 2 || states.size() < 4) return states;
   std::vector<SharedCountState> filled;
   for (std::size_t i = 1; i + 2 < states.size(); ++i) {
@@ -240,6 +305,51 @@ CountDistribution mixed_count_distribution(std::span<const SharedCountState> sta
     }
   }
   return {first, {mass.begin() + first, mass.end()}};
+}
+
+std::vector<ElementCount> count_elements(std::span<const double> probabilities, std::size_t times) {
+  const std::size_t elements = probabilities.size() / times;
+  ElementCount none;
+  if (elements <= most_counted_exactly) none.exact = {1};
+  std::vector<ElementCount> counts(times, none);
+  for (std::size_t element = 0; element < elements; ++element) {
+    for (std::size_t time = 0; time < times; ++time) {
+      const double p = probabilities[element * times + time];
+      add_cumulants(counts[time], 1, p);
+      if (elements > most_counted_exactly) continue;
+      std::vector<double>& mass = counts[time].exact;
+      mass.resize(elements + 1);
+      for (std::size_t k = element + 1; k > 0; --k) mass[k] += p * (mass[k - 1] - mass[k]);
+      mass[0] *= 1 - p;
+    }
+  }
+  return counts;
+}
+
+CountInterval count_interval(std::span<const CountInState> states, std::size_t time,
+                             std::size_t elements) {
+  double total = 0;
+  for (const CountInState& state : states) total += state.weight;
+  std::vector<WeightedCount> parts;
+  for (const CountInState& state : states) {
+    if (state.weight > 0) parts.push_back({state.by_time[time], state.weight / total});
+  }
+  if (elements > most_counted_exactly) parts = fill_between_states(std::move(parts));
+  const auto quantile = [&](double probability) {
+    std::size_t low = 0;
+    for (std::size_t high = elements; low < high;) {
+      const std::size_t middle = std::midpoint(low, high);
+      double below = 0;
+      for (const WeightedCount& part : parts) below += part.weight * count_cdf(part, middle);
+      if (below >= probability) {
+        high = middle;
+      } else {
+        low = middle + 1;
+      }
+    }
+    return static_cast<double>(low);
+  };
+  return {quantile(0.05), quantile(0.95)};
 }
 
 }  // namespace brine::models
