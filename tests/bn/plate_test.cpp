@@ -215,6 +215,36 @@ TEST_CASE("plates agree with their unrolled networks") {
   CHECK(ruled_out > 50);
 }
 
+TEST_CASE("plates average long tables under priors with gaps, or with no rows") {
+  constexpr std::size_t length = 1000;
+  std::mt19937_64 random(1);
+  std::vector<bn::SparsePrior> priors(21);
+  for (std::size_t s = 1; s < priors.size(); ++s) {
+    for (std::size_t y = random() % 300; y < length; y += random() % 50 == 0 ? 200 : 1 + s % 3) {
+      priors[s].rows.push_back(static_cast<std::uint32_t>(y));
+      priors[s].probabilities.push_back(static_cast<double>(random() % 64) / 64);
+    }
+  }
+  for (const std::size_t width : {2, 5, 40}) {
+    Numbers table(length * width);
+    for (double& value : table) value = static_cast<double>(random() % 100);
+    Numbers found(priors.size() * width, -1);
+    Numbers expected(found.size());
+    std::vector<const double*> rows;
+    std::vector<double*> out;
+    for (std::size_t y = 0; y < length; ++y) rows.push_back(&table[y * width]);
+    for (std::size_t s = 0; s < priors.size(); ++s) {
+      out.push_back(&found[s * width]);
+      for (std::size_t i = 0; i < priors[s].rows.size() * width; ++i) {
+        expected[s * width + i % width] +=
+            priors[s].probabilities[i / width] * rows[priors[s].rows[i / width]][i % width];
+      }
+    }
+    bn::sum_out_parameter(rows, width, priors, out);
+    CHECK(found == expected);
+  }
+}
+
 TEST_CASE("plates of many members sum each message once, on any number of threads") {
   RandomPlate made(1, {.states = 300, .members = 5000, .sides = 3, .targets = 3});
   const Numbers weights = made.draw(300, 0.5);

@@ -18,6 +18,8 @@ constexpr double log_impossible = -std::numeric_limits<double>::infinity();
 
 /// Up to this width, laying a group's priors side by side costs more than the sums themselves.
 constexpr std::size_t widest_narrow_table = 4;
+/// The rows whose weights are transposed at a time, so that they stay in the first cache.
+constexpr std::size_t rows_per_window = 128;
 /// The members and states of one task of collect: a few tenths of a millisecond, in cache.
 constexpr std::size_t members_per_collection = 2048;
 constexpr std::size_t states_per_collection = 256;
@@ -40,33 +42,41 @@ void average_narrow_rows(std::span<const double* const> table, const SparsePrior
 /// One dense matrix product over the rows that any prior of the group has.
 void average_wide_rows(std::span<const double* const> table, std::size_t width,
                        std::span<const SparsePrior> group, std::span<double* const> out) {
-  std::size_t begin = table.size();
-  std::size_t end = 0;
-  for (const SparsePrior& prior : group) {
-    if (prior.rows.empty()) continue;
-    begin = std::min<std::size_t>(begin, prior.rows.front());
-    end = std::max<std::size_t>(end, prior.rows.back() + 1);
-  }
-  std::vector<std::uint32_t> places(end - std::min(begin, end));
-  for (const SparsePrior& prior : group) {
-    for (const std::uint32_t row : prior.rows) places[row - begin] = 1;
-  }
+  std::array<ByPrior, rows_per_window> window{};
+  std::array<bool, rows_per_window> used{};
+  std::array<std::size_t, priors_per_group> done{};
   std::vector<const double*> rows;
-  for (std::size_t i = 0; i < places.size(); ++i) {
-    if (places[i] == 0) continue;
-    places[i] = static_cast<std::uint32_t>(rows.size());
-    rows.push_back(table[begin + i]);
-  }
-  std::vector<double> weights(rows.size() * priors_per_group);
-  for (std::size_t s = 0; s < group.size(); ++s) {
-    for (std::size_t i = 0; i < group[s].rows.size(); ++i) {
-      weights[places[group[s].rows[i] - begin] * priors_per_group + s] = group[s].probabilities[i];
+  std::vector<ByPrior> weights;
+  rows.reserve(rows_per_tile);
+  weights.reserve(rows_per_tile);
+  std::vector<ByPrior> sums(width);
+  for (std::size_t first = 0, next = 0; first < table.size(); first = next) {
+    next = table.size();
+    for (std::size_t s = 0; s < group.size(); ++s) {
+      const std::span<const std::uint32_t> own = group[s].rows;
+      const double* probabilities = group[s].probabilities.data();
+      std::size_t i = done[s];
+      for (; i < own.size() && own[i] < first + rows_per_window; ++i) {
+        const std::size_t place = own[i] - first;
+        window[place][s] = probabilities[i];
+        used[place] = true;
+      }
+      done[s] = i;
+      if (i < own.size()) next = std::min<std::size_t>(next, own[i]);
+    }
+    for (std::size_t place = 0; place < rows_per_window; ++place) {
+      if (!std::exchange(used[place], false)) continue;
+      rows.push_back(table[first + place]);
+      weights.push_back(std::exchange(window[place], {}));
+      if (rows.size() < rows_per_tile) continue;
+      plate_kernels().add_weighted_rows(rows, weights.data(), group.size(), sums);
+      rows.clear();
+      weights.clear();
     }
   }
-  std::vector<double> sums(width * priors_per_group);
-  plate_kernels().add_weighted_rows(rows, width, weights.data(), group.size(), sums.data());
+  plate_kernels().add_weighted_rows(rows, weights.data(), group.size(), sums);
   for (std::size_t s = 0; s < group.size(); ++s) {
-    for (std::size_t c = 0; c < width; ++c) out[s][c] = sums[c * priors_per_group + s];
+    for (std::size_t c = 0; c < width; ++c) out[s][c] = sums[c][s];
   }
 }
 

@@ -1,5 +1,6 @@
 #pragma once
 
+#include <array>
 #include <cstddef>
 #include <span>
 #include <vector>
@@ -11,6 +12,12 @@ namespace brine::bn {
 /// The priors that share one pass over the table. More would have fewer rows in common.
 constexpr std::size_t priors_per_group = 16;
 
+/// The rows that are read side by side. Their weights and a line of each stay in the first cache.
+constexpr std::size_t rows_per_tile = 64;
+
+/// A number for each prior of a group, aligned for the widest vectors.
+struct alignas(64) ByPrior : std::array<double, priors_per_group> {};
+
 /// Some members of a plate side by side in memory, in the order of their slices.
 struct MemberBatch {
   std::size_t targets = 0;
@@ -21,10 +28,10 @@ struct MemberBatch {
 
 /// The inner loops of a plate, with priors or shared states in the lanes of a vector.
 struct PlateKernels {
-  /// Adds the product of `rows` and `weights` to `sums`. `weights` is [row][priors_per_group] and
-  /// `sums` is [column][priors_per_group], and the first `priors` of each are in use.
-  void (*add_weighted_rows)(std::span<const double* const> rows, std::size_t width,
-                            const double* weights, std::size_t priors, double* sums);
+  /// Adds the product of `rows` and their `weights` to the `sums` of each column, for the first
+  /// `priors` of a group.
+  void (*add_weighted_rows)(std::span<const double* const> rows, const ByPrior* weights,
+                            std::size_t priors, std::span<ByPrior> sums);
   /// Plate::collect for a batch, but NaN where a message is subnormal.
   void (*collect)(const MemberBatch& batch, Plate::Tables tables, double* log_messages);
   /// For each member, its posteriors summed with the states' probabilities, and after them the

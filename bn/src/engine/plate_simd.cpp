@@ -15,6 +15,7 @@
 #include <hwy/foreach_target.h>
 
 #include <hwy/aligned_allocator.h>
+#include <hwy/cache_control.h>
 #include <hwy/contrib/math/math-inl.h>
 #include <hwy/highway.h>
 
@@ -30,8 +31,8 @@ constexpr std::size_t lanes = hn::MaxLanes(tag);
 
 /// Two vectors of priors by six columns fill the sixteen registers of AVX2.
 constexpr std::size_t tile_columns = 6;
-/// The rows that are read side by side: as many as the processor can prefetch.
-constexpr std::size_t tile_rows = 32;
+/// In doubles: two cache lines. The processor itself cannot follow so many rows at once.
+constexpr std::size_t prefetch_distance = 16;
 /// The vectors of shared states that are in flight at once, to hide the latency of each.
 constexpr std::size_t block_vectors = 4;
 
@@ -47,37 +48,34 @@ HWY_INLINE void unroll(const Step& step) {
 }
 
 template <std::size_t columns>
-void add_tile(std::span<const double* const> rows, std::size_t column, const double* weights,
-              double* sums) {
+void add_tile(std::span<const double* const> rows, const ByPrior* weights, std::size_t prior,
+              std::span<ByPrior> sums, std::size_t column) {
   std::array<Vector, 2 * columns> tile;
-  const auto place = [&](std::size_t i) {
-    return sums + (column + i / 2) * priors_per_group + i % 2 * lanes;
-  };
-  unroll<2 * columns>([&](std::size_t i) { tile[i] = hn::LoadU(tag, place(i)); });
+  const auto place = [&](std::size_t i) { return &sums[column + i / 2][prior + i % 2 * lanes]; };
+  unroll<2 * columns>([&](std::size_t i) { tile[i] = hn::Load(tag, place(i)); });
+  const std::size_t ahead = std::min(column + prefetch_distance, sums.size() - 1);
   for (const double* row : rows) {
-    const Vector first = hn::LoadU(tag, weights);
-    const Vector second = hn::LoadU(tag, weights + lanes);
+    hwy::Prefetch(row + ahead);
+    const Vector first = hn::Load(tag, weights->data() + prior);
+    const Vector second = hn::Load(tag, weights->data() + prior + lanes);
     unroll<columns>([&](std::size_t i) {
       const Vector value = hn::Set(tag, row[column + i]);
       tile[2 * i] = hn::MulAdd(value, first, tile[2 * i]);
       tile[2 * i + 1] = hn::MulAdd(value, second, tile[2 * i + 1]);
     });
-    weights += priors_per_group;
+    ++weights;
   }
-  unroll<2 * columns>([&](std::size_t i) { hn::StoreU(tile[i], tag, place(i)); });
+  unroll<2 * columns>([&](std::size_t i) { hn::Store(tile[i], tag, place(i)); });
 }
 
-void add_weighted_rows(std::span<const double* const> rows, std::size_t width,
-                       const double* weights, std::size_t priors, double* sums) {
+void add_weighted_rows(std::span<const double* const> rows, const ByPrior* weights,
+                       std::size_t priors, std::span<ByPrior> sums) {
   static constexpr std::array<decltype(&add_tile<1>), tile_columns> tiles{
       add_tile<1>, add_tile<2>, add_tile<3>, add_tile<4>, add_tile<5>, add_tile<6>};
-  for (std::size_t row = 0; row < rows.size(); row += tile_rows) {
-    const auto some = rows.subspan(row, std::min(tile_rows, rows.size() - row));
-    for (std::size_t column = 0; column < width; column += tile_columns) {
-      const auto add = tiles[std::min(tile_columns, width - column) - 1];
-      for (std::size_t prior = 0; prior < priors; prior += 2 * lanes) {
-        add(some, column, weights + row * priors_per_group + prior, sums + prior);
-      }
+  for (std::size_t column = 0; column < sums.size(); column += tile_columns) {
+    const auto add = tiles[std::min(tile_columns, sums.size() - column) - 1];
+    for (std::size_t prior = 0; prior < priors; prior += 2 * lanes) {
+      add(rows, weights, prior, sums, column);
     }
   }
 }
@@ -157,7 +155,7 @@ class StateBlock {
     for (std::size_t t = 0; t < targets_; ++t) {
       double* values = slice.values + t * states;
       const std::size_t entry = index * targets_ + t;
-      for (std::size_t s = 0; s < states; ++s) values[s] = tables_[s][entry];
+      unroll<states>([&](std::size_t s) { values[s] = tables_[s][entry]; });
     }
   }
 
