@@ -5,6 +5,7 @@
 #include <utility>
 
 #include "brine/base/internal/text.hpp"
+#include "brine/models/internal/inspection_kind.hpp"
 #include "report/format.hpp"
 #include "report/plan_options.hpp"
 #include "report/study_blocks.hpp"
@@ -15,10 +16,7 @@ namespace {
 using models::Dimension;
 
 Dimension planned_dimension(const PlannedInspection& inspection) {
-  const std::string kind = models::kind_name(inspection.method);
-  if (kind == "cover") return Dimension::length;
-  if (kind == "chloride") return Dimension::chloride;
-  return kind == "potential" ? Dimension::potential : Dimension::none;
+  return models::kind_of(inspection.method).dimension;
 }
 
 Json action_json(const Action& action) {

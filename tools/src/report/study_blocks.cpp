@@ -7,6 +7,7 @@
 
 #include "brine/base/internal/text.hpp"
 #include "brine/base/internal/warnings.hpp"
+#include "brine/models/internal/inspection_kind.hpp"
 #include "report/format.hpp"
 
 namespace brine::report {
@@ -100,20 +101,19 @@ std::string inspection_label(const Study& study, std::size_t index) {
 
 std::string describe_reading(const models::Inspection& inspection, const models::Reading& reading,
                              const Study& study) {
-  if (const auto* bound = std::get_if<models::Bound>(&inspection.method)) {
-    return describe_bound(*bound, study);
+  if (const auto* range = models::exact_range(inspection.method)) {
+    return describe_bound(*range, study);
   }
-  const std::string kind = models::kind_name(inspection.method);
-  const std::string limit = reading.below ? "below " : reading.above ? "above " : "";
-  if (kind == "cover") return limit + format_quantity(reading.value, Dimension::length);
-  const std::string when = " at " + format_duration(reading.time);
-  if (kind == "indication") return (reading.value != 0 ? "indicated" : "not indicated") + when;
-  if (kind == "potential") {
-    return format_quantity(reading.value, Dimension::potential) + " (CSE)" + when;
+  const models::InspectionKind& kind = models::kind_of(inspection.method);
+  std::string text = reading.below ? "below " : reading.above ? "above " : "";
+  if (kind.dimension == Dimension::none) {
+    text = reading.value != 0 ? "indicated" : "not indicated";
+  } else {
+    text += format_quantity(reading.value, kind.dimension, study.chloride);
   }
-  return fmt::format("{}{}, {} deep,{}", limit,
-                     format_quantity(reading.value, Dimension::chloride, study.chloride),
-                     format_quantity(reading.depth, Dimension::length), when);
+  if (kind.dimension == Dimension::potential) text += " (CSE)";
+  if (kind.cored) text += ", " + format_quantity(reading.depth, Dimension::length) + " deep,";
+  return kind.timed ? text + " at " + format_duration(reading.time) : text;
 }
 
 std::string describe_readings(const models::Inspection& inspection, const Study& study) {
@@ -129,28 +129,22 @@ std::string describe_readings(const models::Inspection& inspection, const Study&
 std::string describe_quality(const models::InspectionMethod& method, bool fitted_populations,
                              const Study& study) {
   if (fitted_populations) return "populations fitted to the map";
-  if (const auto* survey = std::get_if<models::CoverSurvey>(&method)) {
-    return "error: " +
-           describe_error(survey->error, survey->relative_error, Dimension::length, study);
+  const Dimension dimension = models::kind_of(method).dimension;
+  if (const auto model = models::ReadingModel::of(method)) {
+    return "error: " + describe_error(model->error(), model->relative_error(), dimension, study);
   }
-  if (const auto* test = std::get_if<models::ChlorideTest>(&method)) {
-    return "error: " +
-           describe_error(test->error, test->relative_error, Dimension::chloride, study);
-  }
-  if (const auto* test = std::get_if<models::Indication>(&method)) {
-    return fmt::format("POD {:.3g}, PFA {:.3g}", test->pod, test->pfa);
-  }
-  if (const auto* test = std::get_if<models::PotentialThreshold>(&method)) {
-    return fmt::format("below {}: POD {:.3g}, PFA {:.3g}",
-                       format_quantity(test->threshold, Dimension::potential), test->pod,
-                       test->pfa);
-  }
-  if (const auto* densities = std::get_if<models::PotentialDensities>(&method)) {
+  const auto state = models::StateModel::of(method);
+  if (!state) return "exact";
+  if (state->has_densities()) {
     return fmt::format("active: {}; passive: {}",
-                       format_distribution(densities->active, Dimension::potential),
-                       format_distribution(densities->passive, Dimension::potential));
+                       format_distribution(state->active_density(), dimension),
+                       format_distribution(state->passive_density(), dimension));
   }
-  return "exact";
+  const models::Alarm alarm = state->alarm();
+  std::string rates = fmt::format("POD {:.3g}, PFA {:.3g}", alarm.pod, alarm.pfa);
+  if (dimension == Dimension::none) return rates;
+  return fmt::format("{} {}: {}", alarm.step < 0 ? "below" : "above",
+                     format_quantity(alarm.threshold, dimension), rates);
 }
 
 std::string describe_prior(const models::Prior& prior, std::size_t parameter, const Study& study) {

@@ -4,8 +4,8 @@
 #include <cmath>
 
 #include "brine/base/internal/text.hpp"
+#include "brine/models/internal/inspection_kind.hpp"
 #include "brine/models/internal/measurement_error.hpp"
-#include "brine/models/internal/reading_model.hpp"
 #include "brine/models/pod.hpp"
 #include "study/inspection.hpp"
 #include "study/sections.hpp"
@@ -15,26 +15,6 @@ namespace brine::io {
 namespace {
 
 using models::Dimension;
-
-std::vector<std::string> inspection_keys(const std::string& kind) {
-  std::vector<std::string> keys{"kind", "name", "components", "x", "y", "time"};
-  const auto add = [&](const std::vector<std::string>& more) {
-    keys.insert(keys.end(), more.begin(), more.end());
-  };
-  if (kind == "bound") {
-    add({"parameter", "below", "above"});
-    return keys;
-  }
-  add({"file", "repeats"});
-  add(inspection_file_keys(kind));
-  if (kind == "cover") add({"value", "below", "above", "error"});
-  if (kind == "chloride") add({"depth", "value", "below", "above", "error"});
-  if (kind == "indication") add({"indicated", "pod", "pfa"});
-  if (kind == "potential") {
-    add({"value", "electrode", "threshold", "pod", "pfa", "active", "passive", "populations"});
-  }
-  return keys;
-}
 
 /// These are against copper sulfate, where corroding steel is never positive.
 void warn_if_positive(const Entry& entry, double volts, Warnings& warnings) {
@@ -52,6 +32,14 @@ models::Distribution read_population(const Entry& entry) {
   const double size = std::max(std::abs(density.quantile(0.1)), std::abs(density.quantile(0.9)));
   if (const auto slip = potential_unit_slip(size)) entry.fail(entry.key() + ": " + *slip);
   return density;
+}
+
+void warn_of_positive_potentials(const Section& section, Warnings& warnings) {
+  if (const auto cut = section.find("threshold"))
+    warn_if_positive(*cut, read_potential(*cut), warnings);
+  if (const auto active = section.find("active")) {
+    warn_if_positive(*active, read_population(*active).quantile(0.5), warnings);
+  }
 }
 
 /// By its location and scale, or by the sizes at which its POD is 50 and 90 %.
@@ -89,7 +77,8 @@ models::Indication read_detection(const Section& section) {
   return {read_pod(section.require("pod")), section.require("pfa").probability()};
 }
 
-void read_potential_method(const Section& section, StudyInspection& result) {
+void read_potential_method(const Section& section, const Study& /*study*/,
+                           StudyInspection& result) {
   const Entry way = section.require_one({"threshold", "active", "populations"});
   if (way.key() != "threshold") section.forbid({"pod", "pfa"}, "has a use only with threshold");
   if (way.key() != "active") section.forbid({"passive"}, "has a use only with active");
@@ -106,7 +95,7 @@ void read_potential_method(const Section& section, StudyInspection& result) {
   }
 }
 
-models::Bound read_bound(const Section& section, const Study& study) {
+void read_bound(const Section& section, const Study& study, StudyInspection& result) {
   const models::Model& model = study.prior.model();
   const auto& parameter =
       model.parameters()[section.require("parameter").choice(parameter_names(model))];
@@ -119,36 +108,66 @@ models::Bound read_bound(const Section& section, const Study& study) {
   if (below && above && bound.min >= bound.max) {
     above->reject("it must be less than below, which is " + below->written());
   }
-  return bound;
+  result.inspection.method = bound;
 }
 
-void read_method(const Section& section, const std::string& kind, const Study& study,
-                 StudyInspection& result) {
-  auto& method = result.inspection.method;
-  if (kind == "cover") {
-    const StatedError error = read_error(section.require("error"), Dimension::length, study);
-    method = models::CoverSurvey{error.constant, error.relative};
-  } else if (kind == "chloride") {
-    const StatedError error = read_error(section.require("error"), Dimension::chloride, study);
-    method = models::ChlorideTest{error.constant, error.relative};
-  } else if (kind == "indication") {
-    method = read_detection(section);
-  } else if (kind == "potential") {
-    read_potential_method(section, result);
-  } else {
-    method = read_bound(section, study);
-  }
+void read_indication(const Section& section, const Study& /*study*/, StudyInspection& result) {
+  result.inspection.method = read_detection(section);
 }
 
-std::string read_kind(const Section& section) {
-  const std::vector<std::string> kinds{"cover", "chloride", "indication", "potential", "bound"};
-  if (!section.has("kind")) {
-    std::vector<std::string> any;
-    for (const auto& kind : kinds)
-      std::ranges::copy(inspection_keys(kind), std::back_inserter(any));
-    section.allow_only(any);
+template <typename Method>
+void read_measurement(const Section& section, const Study& study, StudyInspection& result) {
+  const Dimension dimension = models::kind_of(Method{}).dimension;
+  const StatedError error = read_error(section.require("error"), dimension, study);
+  result.inspection.method = Method{error.constant, error.relative};
+}
+
+/// How a study writes one kind of inspection.
+struct KindKeys {
+  std::string name;
+  /// Of a single reading. A kind with none has neither a file nor a plan.
+  std::vector<std::string> reading;
+  std::vector<std::string> method;
+  void (*read_method)(const Section&, const Study&, StudyInspection&);
+};
+
+const std::vector<KindKeys>& study_kinds() {
+  static const std::vector<KindKeys> kinds{
+      {"cover", {"value", "below", "above"}, {"error"}, read_measurement<models::CoverSurvey>},
+      {"chloride",
+       {"depth", "value", "below", "above"},
+       {"error"},
+       read_measurement<models::ChlorideTest>},
+      {"indication", {"indicated"}, {"pod", "pfa"}, read_indication},
+      {"potential",
+       {"value", "electrode"},
+       {"threshold", "pod", "pfa", "active", "passive", "populations"},
+       read_potential_method},
+      {"bound", {}, {"parameter", "below", "above"}, read_bound}};
+  return kinds;
+}
+
+std::vector<std::string> inspection_keys(const KindKeys& kind) {
+  std::vector<std::string> keys{"kind", "name", "components", "x", "y", "time"};
+  const auto add = [&](const std::vector<std::string>& more) {
+    keys.insert(keys.end(), more.begin(), more.end());
+  };
+  if (!kind.reading.empty()) {
+    add({"file", "repeats"});
+    add(inspection_file_keys(kind.name));
   }
-  return kinds[section.require("kind").choice(kinds)];
+  add(kind.reading);
+  add(kind.method);
+  return keys;
+}
+
+const KindKeys& read_kind(const Section& section, bool planned) {
+  std::vector<std::string> names;
+  for (const KindKeys& kind : study_kinds()) {
+    if (!planned || !kind.reading.empty()) names.push_back(kind.name);
+  }
+  const std::string& name = names[section.require("kind").choice(names)];
+  return *std::ranges::find(study_kinds(), name, &KindKeys::name);
 }
 
 /// Whether an error with `relative_sd` has no constant scatter.
@@ -197,23 +216,28 @@ StatedError read_error(const Entry& entry, Dimension dimension, const Study& stu
 }
 
 void read_inspection(const Section& section, Study& study) {
-  const std::string kind = read_kind(section);
+  if (!section.has("kind")) {
+    // A misspelt "kind" is then named as such.
+    std::vector<std::string> any;
+    for (const KindKeys& kind : study_kinds()) {
+      std::ranges::copy(inspection_keys(kind), std::back_inserter(any));
+    }
+    section.allow_only(any);
+  }
+  const KindKeys& kind = read_kind(section, false);
   section.allow_only(inspection_keys(kind));
 
   StudyInspection result;
   const auto name = section.find("name");
   result.inspection.name =
       fmt::format("inspection {} ({}, {})",
-                  name ? name->written() : std::to_string(study.inspections.size() + 1), kind,
+                  name ? name->written() : std::to_string(study.inspections.size() + 1), kind.name,
                   section.entry().place());
-  read_method(section, kind, study, result);
-  if (const auto* cut = std::get_if<models::PotentialThreshold>(&result.inspection.method)) {
-    warn_if_positive(section.require("threshold"), cut->threshold, study.warnings);
+  kind.read_method(section, study, result);
+  if (models::find_kind(kind.name).dimension == Dimension::potential) {
+    warn_of_positive_potentials(section, study.warnings);
   }
-  if (const auto active = section.find("active")) {
-    warn_if_positive(*active, read_population(*active).quantile(0.5), study.warnings);
-  }
-  read_inspection_readings(section, kind, study, result.inspection);
+  read_inspection_readings(section, kind.name, study, result.inspection);
   if (const auto repeats = section.find("repeats")) result.repeats = repeats->boolean();
   if (const auto components = section.find("components")) {
     result.components = read_components(*components, study);
@@ -223,21 +247,16 @@ void read_inspection(const Section& section, Study& study) {
 
 StudyInspection read_planned_method(const Section& section, const Study& study,
                                     std::vector<std::string> other_keys) {
-  const std::vector<std::string> kinds{"cover", "chloride", "indication", "potential"};
-  const std::vector<std::vector<std::string>> keys{
-      {"error"},
-      {"error", "depth"},
-      {"pod", "pfa"},
-      {"threshold", "pod", "pfa", "active", "passive", "populations"}};
-  const std::size_t kind = section.require("kind").choice(kinds);
+  const KindKeys& kind = read_kind(section, true);
+  const bool cored = models::find_kind(kind.name).cored;
   other_keys.emplace_back("kind");
-  other_keys.insert(other_keys.end(), keys[kind].begin(), keys[kind].end());
+  other_keys.insert(other_keys.end(), kind.method.begin(), kind.method.end());
+  if (cored) other_keys.emplace_back("depth");
   section.allow_only(other_keys);
 
   StudyInspection result;
-  read_method(section, kinds[kind], study, result);
-  const Slice slice =
-      kinds[kind] == "chloride" ? read_sample_depth(section.require("depth")) : Slice{};
+  kind.read_method(section, study, result);
+  const Slice slice = cored ? read_sample_depth(section.require("depth")) : Slice{};
   result.inspection.readings = {{.depth = slice.middle, .thickness = slice.thickness}};
   return result;
 }

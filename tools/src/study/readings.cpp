@@ -4,6 +4,7 @@
 #include <cmath>
 
 #include "brine/base/internal/text.hpp"
+#include "brine/models/internal/inspection_kind.hpp"
 #include "study/electrode.hpp"
 #include "study/inspection.hpp"
 #include "study/table_keys.hpp"
@@ -44,7 +45,8 @@ ReadingOptions read_circumstances(const Section& section, const std::string& kin
 void read_single_value(const Entry& entry, const ReadingOptions& options,
                        models::Reading& reading) {
   const Dimension dimension = reading_dimension(options.kind);
-  const bool is_limit = entry.key() == "value" && entry.is_text() && options.kind != "potential" &&
+  const bool is_potential = dimension == Dimension::potential;
+  const bool is_limit = entry.key() == "value" && entry.is_text() && !is_potential &&
                         entry.text().find_first_of("<>") == 0;
   reading.below = entry.key() == "below" || (is_limit && entry.text()[0] == '<');
   reading.above = entry.key() == "above" || (is_limit && entry.text()[0] == '>');
@@ -53,18 +55,18 @@ void read_single_value(const Entry& entry, const ReadingOptions& options,
     reading.value =
         entry.checked([&] { return models::parse_quantity(text, dimension, options.chloride); });
   } else {
-    reading.value = options.kind == "potential" ? read_potential(entry)
-                                                : entry.quantity(dimension, options.chloride);
+    reading.value =
+        is_potential ? read_potential(entry) : entry.quantity(dimension, options.chloride);
   }
-  if (options.kind == "cover" && reading.value < 0) entry.reject("it cannot be negative");
+  if (dimension == Dimension::length && reading.value < 0) entry.reject("it cannot be negative");
 }
 
-models::Reading read_single(const Section& section, const ReadingOptions& options, double offset,
-                            Study& study) {
-  const std::string& kind = options.kind;
-  section.forbid(inspection_file_keys(kind), "has a use only with file");
-  if (kind != "cover" && kind != "bound") section.require("time");
-  if (kind == "chloride") section.require("depth");
+models::Reading read_single(const Section& section, const models::InspectionMethod& method,
+                            const ReadingOptions& options, double offset, Study& study) {
+  const models::KindTraits& kind = models::kind_of(method);
+  section.forbid(inspection_file_keys(options.kind), "has a use only with file");
+  if (kind.timed) section.require("time");
+  if (kind.cored) section.require("depth");
   models::Reading reading = shared_reading(options);
   const ReadingSource source{study.inputs.front().file.string(), study.warnings};
   // The checks that a table's readings get, each at the line of its key.
@@ -74,8 +76,8 @@ models::Reading read_single(const Section& section, const ReadingOptions& option
     return alone;
   };
   if (const auto time = section.find("time")) check_times(at(*time), "", source);
-  if (kind == "bound") return reading;
-  if (kind == "indication") {
+  if (models::exact_range(method) != nullptr) return reading;
+  if (kind.dimension == Dimension::none) {
     reading.value = section.require("indicated").boolean() ? 1 : 0;
     return reading;
   }
@@ -84,10 +86,12 @@ models::Reading read_single(const Section& section, const ReadingOptions& option
   const auto unit_of = [](const Entry& entry) {
     return parse_unit(entry.is_text() ? split_unit(entry.text()).unit : "").name;
   };
-  if (kind == "cover") check_covers(at(value), unit_of(value), source);
-  if (kind == "chloride")
+  if (models::target_of(method) == models::Target::cover) {
+    check_covers(at(value), unit_of(value), source);
+  }
+  if (kind.dimension == Dimension::chloride)
     check_contents(at(value), study.chloride, "", unit_of(section.require("depth")), source);
-  if (kind == "potential") {
+  if (kind.dimension == Dimension::potential) {
     check_potentials(at(value), offset,
                      fmt::format(R"(write value = "{:g} mV")", -reading.value / models::millivolt),
                      source);
@@ -149,7 +153,7 @@ void read_file(const Section& section, ReadingOptions options, double offset, St
   for (const StatedElectrode& stated : table.electrodes) {
     check_electrode(section.require("electrode"), offset, stated, table.warnings);
   }
-  if (options.kind == "potential") {
+  if (reading_dimension(options.kind) == Dimension::potential) {
     const std::string remedy = fmt::format(
         R"(set unit = "{}{}")", table.unit.factor < 0 ? "+" : "-", table.unit.unsigned_name());
     check_potentials(table.readings, offset, remedy, {grid->name(), table.warnings});
@@ -163,8 +167,9 @@ void read_file(const Section& section, ReadingOptions options, double offset, St
 
 std::vector<std::string> inspection_file_keys(const std::string& kind) {
   auto keys = with_table_keys({"unit", "spacing", "origin", "labels", "no_reading"});
-  if (kind == "indication") keys.insert(keys.end(), {"hits", "misses", "blank"});
-  if (kind == "chloride") keys.emplace_back("skip_depth");
+  const models::KindTraits& traits = models::find_kind(kind);
+  if (traits.dimension == Dimension::none) keys.insert(keys.end(), {"hits", "misses", "blank"});
+  if (traits.cored) keys.emplace_back("skip_depth");
   return keys;
 }
 
@@ -191,16 +196,18 @@ double read_potential(const Entry& entry) {
 
 void read_inspection_readings(const Section& section, const std::string& kind, Study& study,
                               models::Inspection& inspection) {
-  const double offset = kind == "potential" ? read_electrode(section) : 0;
-  if (kind == "chloride" || kind == "cover")
+  const Dimension dimension = reading_dimension(kind);
+  const double offset = dimension == Dimension::potential ? read_electrode(section) : 0;
+  if (models::ReadingModel::of(inspection.method)) {
     section.require_one({"value", "below", "above", "file"});
-  if (kind == "indication") section.require_one({"indicated", "file"});
-  if (kind == "potential") section.require_one({"value", "file"});
+  } else if (models::StateModel::of(inspection.method)) {
+    section.require_one({dimension == Dimension::none ? "indicated" : "value", "file"});
+  }
   const ReadingOptions options = read_circumstances(section, kind, study);
   if (section.has("file")) {
     read_file(section, options, offset, study, inspection);
   } else {
-    inspection.readings = {read_single(section, options, offset, study)};
+    inspection.readings = {read_single(section, inspection.method, options, offset, study)};
     inspection.mapped = options.position.has_value();
   }
   if (offset == 0) return;

@@ -6,10 +6,14 @@
 #include <tuple>
 
 #include "brine/base/internal/text.hpp"
-#include "workflows/survey_grid.hpp"
+#include "brine/models/internal/inspection_kind.hpp"
+#include "brine/models/internal/survey_grid.hpp"
 
 namespace brine {
 namespace {
+
+using models::GridLines;
+using models::SurveyGrid;
 
 struct PlacedSurvey {
   std::uint32_t index;
@@ -19,7 +23,7 @@ struct PlacedSurvey {
   bool is_grid() const { return grid.x.spacing > 0 || grid.y.spacing > 0; }
   /// A grid, or scattered readings other than cores.
   bool is_extended() const {
-    return grid.positions > 1 && !std::holds_alternative<models::ChlorideTest>(inspection->method);
+    return grid.positions > 1 && !models::kind_of(inspection->method).cored;
   }
 };
 
@@ -88,7 +92,8 @@ void place_readings(const PlacedSurvey& survey, const GridLines& x_lines, const 
   const auto xs = covered_lines(survey.grid.x, x_lines);
   const auto ys = covered_lines(survey.grid.y, y_lines);
   const auto line = [](const GridLines& own, double position) {
-    return std::ranges::lower_bound(own.lines, rounded_position(position)) - own.lines.begin();
+    return std::ranges::lower_bound(own.lines, models::rounded_position(position)) -
+           own.lines.begin();
   };
   const auto& readings = survey.inspection->readings;
   for (std::uint32_t i = 0; i < readings.size(); ++i) {
@@ -99,8 +104,12 @@ void place_readings(const PlacedSurvey& survey, const GridLines& x_lines, const 
           "{}: the map's elements need more than {}; raise --max-memory, or thin the map",
           survey.inspection->name, describe_bytes(execution.max_bytes)));
     }
+    const double nearest_x = models::nearest_line(own_xs, readings[i].x);
+    const double nearest_y = models::nearest_line(own_ys, readings[i].y);
     for (const double x : own_xs) {
-      for (const double y : own_ys) placed.push_back({x, y, {survey.index, i}});
+      for (const double y : own_ys) {
+        placed.push_back({x, y, {survey.index, i, x != nearest_x || y != nearest_y}});
+      }
     }
   }
 }
@@ -152,7 +161,7 @@ void add_unpositioned(std::span<const models::Inspection> inspections, const mod
   std::vector<std::string> names;
   for (std::uint32_t i = 0; i < inspections.size(); ++i) {
     if (inspections[i].mapped) continue;
-    if (std::holds_alternative<models::Bound>(inspections[i].method)) {
+    if (models::exact_range(inspections[i].method) != nullptr) {
       for (cpt::Element& element : layout.elements) element.readings.push_back({i, 0});
       continue;
     }

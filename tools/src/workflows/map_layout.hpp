@@ -1,6 +1,5 @@
 #pragma once
 
-#include <cmath>
 #include <optional>
 #include <span>
 #include <vector>
@@ -12,9 +11,6 @@
 
 namespace brine {
 
-/// Positions that round to the same micrometre are one place.
-inline double rounded_position(double metres) { return std::round(metres * 1e6) / 1e6 + 0.0; }
-
 /// The elements of a map: the cells of the finest grid that any reading stands for.
 struct MapLayout {
   /// The centres, by x and then by y.
@@ -22,7 +18,8 @@ struct MapLayout {
   std::vector<double> y;
   /// One for each centre. Then, if any reading has no position, one more for all such readings: a
   /// place off the map, which informs it through the correlated parameters. A bound with no
-  /// position holds for every element instead.
+  /// position holds for every element instead. A reading that stands for several elements is
+  /// `borrowed` at all but the nearest.
   std::vector<cpt::Element> elements;
   /// The size of a cell; 0 in a direction in which the readings form no grid.
   double spacing_x = 0;

@@ -7,6 +7,7 @@
 
 #include "brine/base/internal/parallel.hpp"
 #include "brine/base/internal/warnings.hpp"
+#include "brine/models/internal/inspection_kind.hpp"
 #include "brine/models/internal/sobol.hpp"
 #include "brine/tools/internal/planned_times.hpp"
 #include "workflows/curve.hpp"
@@ -134,7 +135,7 @@ std::vector<OutcomeAdvice> advise(const Valuation& valuation, const FieldApprais
     advice.push_back({low, HUGE_VAL, mass(weights), corroded_share(weights),
                       action_given(valuation, appraisal, best(weights), weights)});
   }
-  if (std::holds_alternative<models::Indication>(option.method)) {
+  if (models::kind_of(option.method).dimension == models::Dimension::none) {
     for (std::size_t i = 0; i < advice.size(); ++i)
       advice[i].low = advice[i].high = model.values[i];
   }
@@ -214,7 +215,7 @@ PlaceRanking rank_places(const Valuation& valuation, const MapLayout& layout,
                          const std::vector<InspectionValue>& options,
                          const std::vector<std::size_t>& planned_order) {
   const auto core = std::ranges::find_if(options, [](const InspectionValue& option) {
-    return std::holds_alternative<models::ChlorideTest>(option.inspection.method);
+    return models::kind_of(option.inspection.method).cored;
   });
   const std::size_t option = core == options.end() ? 0 : core - options.begin();
   PlaceRanking ranking{

@@ -6,9 +6,10 @@
 #include <cmath>
 #include <tuple>
 
+#include "brine/models/internal/inspection_kind.hpp"
 #include "brine/models/internal/potentials.hpp"
-#include "workflows/judge_readings.hpp"
-#include "workflows/map_layout.hpp"
+#include "brine/models/internal/survey_grid.hpp"
+#include "workflows/unsuited_readings.hpp"
 
 namespace brine {
 namespace {
@@ -17,8 +18,8 @@ void refuse_unexplained_repeats(const models::Inspection& inspection) {
   const auto& readings = inspection.readings;
   const auto key = [&](std::size_t i) {
     const models::Reading& reading = readings[i];
-    return std::tuple(rounded_position(reading.x), rounded_position(reading.y), reading.time,
-                      reading.depth);
+    return std::tuple(models::rounded_position(reading.x), models::rounded_position(reading.y),
+                      reading.time, reading.depth);
   };
   std::vector<std::pair<decltype(key(0)), std::size_t>> sorted(readings.size());
   for (std::size_t i = 0; i < sorted.size(); ++i) sorted[i] = {key(i), i};
@@ -41,8 +42,7 @@ bool is_copy_of(const StudyInspection& copy, const StudyInspection& original) {
     return std::tuple(r.value, r.time, r.depth, r.x, r.y, r.below, r.above);
   };
   return copy.inspection.readings.size() > 1 && !copy.repeats && copy.components.empty() &&
-         models::kind_name(copy.inspection.method) ==
-             models::kind_name(original.inspection.method) &&
+         &models::kind_of(copy.inspection.method) == &models::kind_of(original.inspection.method) &&
          std::ranges::equal(copy.inspection.readings, original.inspection.readings, {}, fields,
                             fields);
 }
@@ -103,10 +103,10 @@ models::PotentialPopulations fit_populations(models::Inspection& inspection, War
 }
 
 /// The wider of two densities wins in both tails, which is seldom what was meant.
-void warn_of_reversed_tails(const models::Inspection& inspection,
-                            const models::PotentialDensities& densities, Warnings& warnings) {
-  const double active_middle = densities.active.quantile(0.5);
-  const double passive_middle = densities.passive.quantile(0.5);
+void warn_of_reversed_tails(const models::Inspection& inspection, const models::StateModel& model,
+                            Warnings& warnings) {
+  const double active_middle = model.active_density().quantile(0.5);
+  const double passive_middle = model.passive_density().quantile(0.5);
   if (active_middle >= passive_middle) {
     warnings.push_back({"reversed_populations",
                         inspection.name + ": active is no more negative than passive, though "
@@ -115,7 +115,7 @@ void warn_of_reversed_tails(const models::Inspection& inspection,
   }
   const auto reversed = std::ranges::count_if(inspection.readings, [&](const auto& reading) {
     if (reading.value >= active_middle && reading.value <= passive_middle) return false;
-    const auto given = models::state_log_likelihood(inspection.method, reading);
+    const auto given = model.log_likelihood(reading);
     return reading.value > passive_middle ? given.active > given.passive
                                           : given.passive > given.active;
   });
@@ -134,13 +134,33 @@ PotentialSurvey survey_potentials(models::Inspection& inspection, bool fit, Warn
   for (const models::Reading& reading : inspection.readings) {
     ++survey.astm_counts[static_cast<std::size_t>(models::astm_class(reading.value))];
   }
-  if (const auto* densities = std::get_if<models::PotentialDensities>(&inspection.method)) {
-    survey.threshold = models::kessler_threshold(*densities);
-    warn_of_reversed_tails(inspection, *densities, warnings);
-  } else if (!fit) {
-    survey.threshold = std::get<models::PotentialThreshold>(inspection.method);
+  const models::StateModel model = models::StateModel::of(inspection.method).value();
+  if (model.has_densities()) warn_of_reversed_tails(inspection, model, warnings);
+  if (model.has_densities() || !fit) {
+    const models::Alarm alarm = model.alarm();
+    survey.threshold = models::PotentialThreshold{alarm.threshold, alarm.pod, alarm.pfa};
   }
   return survey;
+}
+
+void mark_calibrated(const std::vector<InspectedCore>& cores, ResolvedInspections& resolved) {
+  if (cores.empty()) return;
+  for (const InspectedCore& core : cores) {
+    for (const auto& [inspection, reading] : core) {
+      resolved.calibrated.push_back(
+          {static_cast<std::uint32_t>(inspection - resolved.inspections.data()),
+           static_cast<std::uint32_t>(reading - inspection->readings.data())});
+    }
+  }
+  std::ranges::sort(resolved.calibrated, {}, [](const cpt::ReadingIndex& index) {
+    return std::pair(index.inspection, index.reading);
+  });
+  resolved.warnings.push_back(
+      {"cores_count_once",
+       fmt::format(
+           "{} both under [calibrate] and as an inspection. Such a core informs its own "
+           "place, and counts only once towards the rest; nothing needs to be changed",
+           cores.size() == 1 ? "1 core stands" : fmt::format("{} cores stand", cores.size()))});
 }
 
 }  // namespace
@@ -152,7 +172,7 @@ ResolvedInspections resolve_inspections(const Study& study) {
     const StudyInspection& given = study.inspections[i];
     models::Inspection& inspection = resolved.inspections.emplace_back(given.inspection);
     if (inspection.name.empty()) inspection.name = fmt::format("inspection {}", i + 1);
-    if (models::kind_name(inspection.method) == "potential") {
+    if (models::kind_of(inspection.method).dimension == models::Dimension::potential) {
       resolved.potentials.push_back(
           survey_potentials(inspection, given.fit_populations, resolved.warnings));
       resolved.potentials.back().inspection = i;
@@ -167,9 +187,11 @@ ResolvedInspections resolve_inspections(const Study& study) {
           "or set repeats = true in the later one if they are independent repeat readings",
           inspection.name, resolved.inspections[earlier].name));
     }
-    judge_proportional_error(inspection, study.prior, resolved.warnings);
+    check_proportional_error(inspection, study.prior, resolved.warnings);
   }
-  warn_of_surface_peaks(study, resolved.inspections, resolved.warnings);
+  const auto cores = inspected_cores(study, resolved.inspections);
+  warn_of_surface_peaks(cores, resolved.warnings);
+  if (study.calibrate) mark_calibrated(calibrated_cores(cores, study.profiles), resolved);
   return resolved;
 }
 

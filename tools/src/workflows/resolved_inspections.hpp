@@ -2,6 +2,7 @@
 
 #include <vector>
 
+#include "brine/cpt/internal/star.hpp"
 #include "brine/tools/study.hpp"
 #include "brine/tools/update.hpp"
 
@@ -13,6 +14,10 @@ struct ResolvedInspections {
   std::vector<models::Inspection> inspections;
   std::vector<PotentialSurvey> potentials;
   Warnings warnings;
+  /// The readings that also stand under [calibrate], by inspection and then by reading. They inform
+  /// their own element, but have already had their say on the population: a draw of it is weighed
+  /// by P(the element's readings | draw) / P(its calibrated readings | draw).
+  std::vector<cpt::ReadingIndex> calibrated;
 };
 
 /// The study's inspections as a network takes them: validated, and with populations fitted. Throws

@@ -38,7 +38,7 @@ StudyNetwork network_of_system(const Study& study, const Execution& execution) {
 StudyNetwork study_network(const Study& study, const Execution& execution) {
   require_times(study);
   if (study.system) return network_of_system(study, execution);
-  auto [inspections, potentials, warnings] = resolve_inspections(study);
+  auto [inspections, potentials, warnings, calibrated] = resolve_inspections(study);
   const CalibratedPrior start = calibrated_prior(study, execution);
   append(warnings, start.warnings);
   if (!is_map(inspections)) {

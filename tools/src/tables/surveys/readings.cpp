@@ -8,6 +8,7 @@
 
 #include "brine/base/internal/text.hpp"
 #include "brine/base/internal/warnings.hpp"
+#include "brine/models/internal/inspection_kind.hpp"
 #include "brine/models/internal/wording.hpp"
 #include "tables/cores/exposure_times.hpp"
 #include "tables/cores/samples.hpp"
@@ -268,16 +269,13 @@ std::string describe_unit(const StatedUnit& unit) {
 
 }  // namespace
 
-Dimension reading_dimension(const std::string& kind) {
-  if (kind == "cover") return Dimension::length;
-  if (kind == "chloride") return Dimension::chloride;
-  return kind == "potential" ? Dimension::potential : Dimension::none;
-}
+Dimension reading_dimension(const std::string& kind) { return models::find_kind(kind).dimension; }
 
 std::vector<std::string> reading_columns(const std::string& kind) {
   std::vector<std::string> names{kind, "x", "y"};
-  if (kind != "cover") names.insert(names.end(), {"time", "exposure_date", "sampling_date"});
-  if (kind == "chloride") names.insert(names.end(), {"core", "depth", "depth_from", "depth_to"});
+  const models::KindTraits& traits = models::find_kind(kind);
+  if (traits.timed) names.insert(names.end(), {"time", "exposure_date", "sampling_date"});
+  if (traits.cored) names.insert(names.end(), {"core", "depth", "depth_from", "depth_to"});
   return names;
 }
 

@@ -1,4 +1,4 @@
-#include "workflows/survey_grid.hpp"
+#include "brine/models/internal/survey_grid.hpp"
 
 #include <fmt/core.h>
 
@@ -6,9 +6,9 @@
 #include <cmath>
 
 #include "brine/base/diagnostics.hpp"
-#include "workflows/map_layout.hpp"
+#include "brine/models/internal/inspection_kind.hpp"
 
-namespace brine {
+namespace brine::models {
 namespace {
 
 /// Wide enough for coordinates that were rounded to the millimetre.
@@ -45,10 +45,10 @@ std::vector<double> line_holding(double position, const GridLines& elements) {
 
 }  // namespace
 
-SurveyGrid survey_grid(const models::Inspection& inspection) {
+SurveyGrid survey_grid(const Inspection& inspection) {
   std::vector<std::pair<double, double>> positions;
   positions.reserve(inspection.readings.size());
-  for (const models::Reading& reading : inspection.readings) {
+  for (const Reading& reading : inspection.readings) {
     positions.emplace_back(rounded_position(reading.x), rounded_position(reading.y));
   }
   keep_distinct(positions);
@@ -62,7 +62,7 @@ SurveyGrid survey_grid(const models::Inspection& inspection) {
   const std::size_t rows = grid.y.lines.size();
   const bool gridded =
       2 * grid.positions > columns * rows || grid.positions >= 2 * std::max(columns, rows);
-  if (gridded && !std::holds_alternative<models::ChlorideTest>(inspection.method)) {
+  if (gridded && !kind_of(inspection.method).cored) {
     grid.x.spacing = usual_spacing(grid.x.lines);
     grid.y.spacing = usual_spacing(grid.y.lines);
   }
@@ -117,4 +117,9 @@ std::vector<std::vector<double>> covered_lines(const GridLines& survey, const Gr
   return covered;
 }
 
-}  // namespace brine
+double nearest_line(const std::vector<double>& lines, double position) {
+  return std::ranges::min(lines, {},
+                          [&](double line) { return rounded_position(std::abs(line - position)); });
+}
+
+}  // namespace brine::models

@@ -1,12 +1,16 @@
 #pragma once
 
+#include <cmath>
 #include <cstddef>
 #include <utility>
 #include <vector>
 
 #include "brine/models/inspection.hpp"
 
-namespace brine {
+namespace brine::models {
+
+/// Positions that round to the same micrometre are one place.
+inline double rounded_position(double metres) { return std::round(metres * 1e6) / 1e6 + 0.0; }
 
 /// The coordinates that readings have along one direction.
 struct GridLines {
@@ -24,8 +28,8 @@ struct SurveyGrid {
   std::size_t positions = 0;
 };
 
-/// Of a mapped inspection. Chloride readings are always points.
-SurveyGrid survey_grid(const models::Inspection& inspection);
+/// Of a mapped inspection. Cores are always points.
+SurveyGrid survey_grid(const Inspection& inspection);
 
 /// The lines of `finest`, with its gaps filled, and continued at its spacing from `low` to `high`.
 GridLines continued_lines(const GridLines& finest, double low, double high);
@@ -35,4 +39,7 @@ GridLines continued_lines(const GridLines& finest, double low, double high);
 /// element that holds the line; otherwise the line itself.
 std::vector<std::vector<double>> covered_lines(const GridLines& survey, const GridLines& elements);
 
-}  // namespace brine
+/// The one of `lines` that is nearest to `position`; the first, if two are as near.
+double nearest_line(const std::vector<double>& lines, double position);
+
+}  // namespace brine::models
