@@ -5,11 +5,12 @@
 #include <algorithm>
 #include <cmath>
 #include <map>
-#include <numeric>
 #include <tuple>
 
 #include "brine/base/internal/text.hpp"
+#include "brine/bn/internal/plate.hpp"
 #include "brine/models/internal/vector_math.hpp"
+#include "brine/models/internal/weights.hpp"
 
 namespace brine::cpt {
 namespace {
@@ -49,13 +50,15 @@ std::vector<double> pooled_histogram(const std::vector<const models::Reading*>& 
   return shares;
 }
 
-/// The sum of the children's log messages, for each list of readings. A few tables live at a time.
-std::vector<std::vector<double>> log_messages(const PooledNetwork& network,
-                                              const std::vector<CellAxis>& parents,
-                                              const PooledReadings& pooled,
-                                              const Execution& execution) {
+/// The log likelihood of all children's evidence: [cell of the parameters][list of readings][time],
+/// where the last of the `parents` has `times` cells if it is the equivalent time.
+std::vector<double> log_likelihoods(const PooledNetwork& network,
+                                    const std::vector<CellAxis>& parents, std::size_t times,
+                                    const PooledReadings& pooled, const Execution& execution) {
+  // Tables that are built together share their samples, but must all fit in memory.
   constexpr std::size_t tables_at_once = 24;
-  std::vector<std::vector<double>> sums(pooled.begin()->second.size());
+  const std::size_t lists = pooled.begin()->second.size();
+  std::vector<double> sums;
   for (auto next = pooled.begin(); next != pooled.end();) {
     std::vector<ContentNode> children;
     auto place = next;
@@ -65,25 +68,20 @@ std::vector<std::vector<double>> log_messages(const PooledNetwork& network,
     }
     const auto tables = build_tables(network.fixed, parents, children, {}, execution);
     for (std::size_t c = 0; c < tables.size(); ++c, ++place) {
-      for (std::size_t list = 0; list < sums.size(); ++list) {
+      for (std::size_t list = 0; list < lists; ++list) {
         if (place->second[list].empty()) continue;
         auto message = tables[c].message(
             pooled_histogram(place->second[list], children[c].edges, network.empty_state));
         models::vector_math::log(message);
-        sums[list].resize(message.size());
-        std::ranges::transform(sums[list], message, sums[list].begin(), std::plus());
+        sums.resize(message.size() * lists);
+        for (std::size_t row = 0; row < message.size() / times; ++row) {
+          double* line = &sums[(row * lists + list) * times];
+          for (std::size_t t = 0; t < times; ++t) line[t] += message[row * times + t];
+        }
       }
     }
   }
   return sums;
-}
-
-void to_probabilities(std::vector<double>& logarithms) {
-  const double largest = std::ranges::max(logarithms);
-  for (double& value : logarithms) value -= largest;
-  models::vector_math::exp(logarithms);
-  const double sum = std::accumulate(logarithms.begin(), logarithms.end(), 0.0);
-  for (double& value : logarithms) value /= sum;
 }
 
 /// Calls `task(row, parent, cell)` for every parent of every row.
@@ -98,7 +96,8 @@ void for_each_cell(const std::vector<CellAxis>& parents, std::size_t rows, const
 
 /// What is left of the memory for the tables.
 Execution after_cliques(const PooledNetwork& network, std::size_t tests, Execution execution) {
-  double bytes = sizeof(double) * (tests == 0 ? 2.0 : (tests + 1.0) * network.time_edges.size());
+  // Without tests, only the shared node's own four arrays are left.
+  double bytes = sizeof(double) * (tests == 0 ? 4.0 : (tests + 1.0) * network.time_edges.size());
   std::vector<std::string> nodes;
   for (const CellAxis& parent : network.parents) {
     bytes *= parent.cells();
@@ -132,7 +131,9 @@ ContentNode pooled_child(const PooledNetwork& network, double time, double depth
   models::Columns contents;
   model.content(corners, time, {&depth, 1}, contents);
   // Where nothing can have arrived, states of no width would turn rounding into evidence.
-  const double least = 1e-3 * std::ranges::max(corners[models::IngressModel::surface_chloride]);
+  constexpr double least_share_of_surface = 1e-3;
+  const double least =
+      least_share_of_surface * std::ranges::max(corners[models::IngressModel::surface_chloride]);
   return {time, depth, thickness,
           even_edges(0, std::max(std::ranges::max(contents[0]), least), network.child_states)};
 }
@@ -142,45 +143,43 @@ std::optional<PooledPosterior> solve_pooled(const PooledNetwork& network,
                                             std::span<const double> test_times,
                                             const Execution& execution) {
   const Execution rest = after_cliques(network, test_times.size(), execution);
-  PooledPosterior posterior{
-      log_messages(network, network.parents, pool_readings(profiles, {}, 0), rest)[0]};
-  std::vector<double>& root = posterior.joint;
-  for_each_cell(network.parents, root.size(),
-                [&](std::size_t row, std::size_t p, std::size_t cell) {
-                  root[row] += std::log(network.priors[p][cell]);
-                });
+  // Natural profiles are evidence on the shared node itself.
+  std::vector<double> log_shared =
+      log_likelihoods(network, network.parents, 1, pool_readings(profiles, {}, 0), rest);
+  const std::size_t states = log_shared.size();
+  for_each_cell(network.parents, states, [&](std::size_t row, std::size_t p, std::size_t cell) {
+    log_shared[row] += std::log(network.priors[p][cell]);
+  });
 
-  std::vector<std::vector<double>> cliques;
+  const std::size_t ages = test_times.size();
   const std::size_t times = network.time_edges.size() - 1;
-  if (!test_times.empty()) {
+  std::vector<double> slices;
+  if (ages > 0) {
     auto parents = network.parents;
     parents.push_back({"time", network.time_edges});
-    cliques = log_messages(network, parents,
-                           pool_readings(profiles, test_times, network.time_edges.back()), rest);
+    slices = log_likelihoods(network, parents, times,
+                             pool_readings(profiles, test_times, network.time_edges.back()), rest);
   }
-  // Inwards: each clique becomes P(time | parameters), and its sums go to the root.
-  for (std::vector<double>& clique : cliques) {
-    for (std::size_t row = 0; row < root.size(); ++row) {
-      const auto line = std::span(clique).subspan(row * times, times);
-      const double largest = std::ranges::max(line);
-      for (double& value : line) value = std::isinf(largest) ? 0 : std::exp(value - largest);
-      const double sum = std::accumulate(line.begin(), line.end(), 0.0);
-      for (double& value : line) value /= std::max(sum, 1.0);
-      root[row] += largest + std::log(sum);
-    }
+  // A slice may be beyond the range of a double, so its scale goes to the shared node.
+  for (std::size_t i = 0; i < states * ages; ++i) {
+    log_shared[i / ages] += models::to_scaled_weights(std::span(slices).subspan(i * times, times));
   }
-  if (std::isinf(std::ranges::max(root))) return std::nullopt;
-  to_probabilities(root);
-  for (const std::vector<double>& clique : cliques) {
-    auto& marginal = posterior.times.emplace_back(times);
-    for (std::size_t i = 0; i < clique.size(); ++i)
-      marginal[i % times] += root[i / times] * clique[i];
+  std::vector<const double*> tables(states);
+  for (std::size_t s = 0; s < states; ++s) tables[s] = slices.data() + s * ages * times;
+  std::vector<bn::Plate::Member> members(ages);
+  for (std::uint32_t age = 0; age < ages; ++age) members[age].lower_slice = age;
+  const bn::Plate plate(ages, times, std::move(members), std::vector(ages * times, 1.0 / times));
+
+  PooledPosterior posterior{bn::shared_posterior(log_shared, plate.collect(tables))};
+  if (std::ranges::max(posterior.joint) == 0) return std::nullopt;
+  const std::vector<double> by_age = plate.distribute(tables, posterior.joint);
+  for (std::size_t age = 0; age < ages; ++age) {
+    posterior.times.emplace_back(by_age.data() + age * times, by_age.data() + (age + 1) * times);
   }
   for (const CellAxis& parent : network.parents) posterior.marginals.emplace_back(parent.cells());
-  for_each_cell(network.parents, root.size(),
-                [&](std::size_t row, std::size_t p, std::size_t cell) {
-                  posterior.marginals[p][cell] += root[row];
-                });
+  for_each_cell(network.parents, states, [&](std::size_t row, std::size_t p, std::size_t cell) {
+    posterior.marginals[p][cell] += posterior.joint[row];
+  });
   return posterior;
 }
 

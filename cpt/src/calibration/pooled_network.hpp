@@ -37,8 +37,8 @@ struct PooledPosterior {
 /// The child at one depth and age. Its states span what the parents can give there.
 ContentNode pooled_child(const PooledNetwork& network, double time, double depth, double thickness);
 
-/// Passes the messages of the junction tree, whose root holds the parameters and whose other
-/// cliques add one equivalent time each. Accelerated profiles are left out if there are no
+/// Exact inference on a plate, whose shared node holds the parameters. Each test age is a member,
+/// with its equivalent time as the target. Accelerated profiles are left out if there are no
 /// `test_times`. Nothing if no cell can give every child's evidence.
 std::optional<PooledPosterior> solve_pooled(const PooledNetwork& network,
                                             std::span<const models::Profile> profiles,

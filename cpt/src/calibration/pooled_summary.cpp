@@ -3,6 +3,7 @@
 #include <algorithm>
 #include <cmath>
 
+#include "brine/models/internal/weights.hpp"
 #include "sampling/cholesky.hpp"
 
 namespace brine::cpt {
@@ -80,10 +81,8 @@ PopulationFit summarise_pooled(const PooledNetwork& network, const PooledPosteri
                                std::span<const double> test_times, std::size_t cores,
                                const std::optional<IntervalEstimate>& age_factor) {
   using Link = models::Population::Link;
-  PopulationFit fit{.states = posterior.joint.size()};
-  for (const double probability : posterior.joint)
-    fit.effective_states += probability * probability;
-  fit.effective_states = 1 / fit.effective_states;
+  PopulationFit fit{.states = posterior.joint.size(),
+                    .effective_states = models::effective_size(posterior.joint)};
   for (std::size_t p = 0; p < network.parents.size(); ++p) {
     const auto& [name, edges] = network.parents[p];
     fit.parameters.push_back(
