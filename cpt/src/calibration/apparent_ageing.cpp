@@ -26,9 +26,8 @@ IntervalEstimate ApparentAgeing::age_factor(const std::vector<double>& equivalen
   for (std::size_t i = 0; i < integrals_.size(); ++i) {
     const models::Profile& profile = problem_.profiles[i];
     if (std::isnan(integrals_[i]) || (profile.accelerated && equivalent_times.empty())) continue;
-    const std::size_t test =
-        std::ranges::lower_bound(roles_.test_times, profile.time) - roles_.test_times.begin();
-    const double time = profile.accelerated ? equivalent_times[test] : profile.time;
+    const double time =
+        profile.accelerated ? equivalent_times[roles_.test_of(profile.time)] : profile.time;
     cores.push_back({time, integrals_[i] / time});
     by_age[time].push_back(cores.back().diffusion);
   }

@@ -1,5 +1,5 @@
-// The likelihood of one core's readings. Each lane of a pack is one state of the hub.
-// There is no include guard: core_message_simd.cpp includes this once for each instruction set.
+// The likelihood of one core's readings. Each lane of a pack is one state of the hyperparameters.
+// There is no include guard: core_quadrature_simd.cpp includes this once for each instruction set.
 #include <hwy/contrib/math/math-inl.h>
 #include <hwy/highway.h>
 
@@ -7,7 +7,7 @@
 #include <numbers>
 
 #include "brine/models/internal/vector_math.hpp"
-#include "calibration/core_node.hpp"
+#include "calibration/core_quadrature.hpp"
 
 HWY_BEFORE_NAMESPACE();
 namespace brine::cpt::core_kernel::HWY_NAMESPACE {
@@ -29,6 +29,7 @@ HWY_INLINE Pack within(Pack x, double low, double high) {
   return hn::Min(hn::Max(x, all(low)), all(high));
 }
 HWY_INLINE Pack log_of(Pack x) { return hn::Log(Tag(), x); }
+/// Wide enough for any content or depth, while products of the results stay finite and normal.
 HWY_INLINE Pack bounded_exp(Pack x) { return hn::Exp(Tag(), within(x, -40, 25)); }
 
 HWY_INLINE Pack look_up(const ResidualTable& table, Pack residual) {
@@ -51,7 +52,7 @@ struct Local {
 /// The erfc is paid for once for each u, because the content is linear in Cs.
 class Likelihood {
  public:
-  Likelihood(const CoreNode& core, const ReadingError& error, double* scratch)
+  Likelihood(const CoreReadings& core, const ReadingError& error, double* scratch)
       : core_(core),
         error_(error),
         tails_(scratch),
@@ -99,7 +100,7 @@ class Likelihood {
       Pack pull;
       Pack stiffness;
       if (core_.readings[j].side != 0) {
-        constexpr double step = 0.25;
+        constexpr double step = 0.25;  // Of the differences, in sds: it spans many knots.
         const ResidualTable& log_cdf = normal_reading_error().log_cdf;
         const Pack precision = all(1) / hn::Sqrt(variance);
         const Pack sign = all(-core_.readings[j].side);
@@ -112,11 +113,12 @@ class Likelihood {
         stiffness = within((fall + rise) * all(-1 / (step * step)), 0, 1) * rate * rate;
         sum.value += here;
       } else if (error_.heavy_tails) {
-        variance = all(0.8) * variance + all(0.2) * gap * gap;
+        constexpr double freedom = 4;  // One heavy tail places the grid well enough for all.
+        variance = all(freedom / (freedom + 1)) * variance + all(1 / (freedom + 1)) * gap * gap;
         stiffness = all(1) / variance;
         pull = gap * stiffness;
         sum.squares += gap * pull;
-        if (whole) sum.value -= all(2.5) * log_of(variance);
+        if (whole) sum.value -= all((freedom + 1) / 2) * log_of(variance);
       } else {
         const Pack weight = all(1) / variance;
         const Pack square = gap * gap * weight;
@@ -180,12 +182,13 @@ class Likelihood {
   }
   /// Capped where the erfc is 1e-36, so that its square is not subnormal and slow.
   Pack argument(std::size_t point, Pack inverse_width) const {
-    return within((all(core_.points[point].depth) - convection) * inverse_width, 0, 9);
+    constexpr double largest = 9;
+    return within((all(core_.points[point].depth) - convection) * inverse_width, 0, largest);
   }
   /// Ten variances can be multiplied without leaving the range of a double.
   bool ends_product(std::size_t j) const { return j % 10 == 9 || j + 1 == core_.readings.size(); }
 
-  const CoreNode& core_;
+  const CoreReadings& core_;
   const ReadingError& error_;
   double* tails_;
   double* bells_;

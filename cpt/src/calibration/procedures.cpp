@@ -4,24 +4,41 @@
 #include <cmath>
 
 #include "brine/base/internal/text.hpp"
-#include "calibration/judge.hpp"
-#include "calibration/star_search.hpp"
+#include "calibration/diagnose.hpp"
+#include "calibration/mode_search.hpp"
 #include "calibration/summary.hpp"
 
 namespace brine::cpt {
 namespace {
 
+// The effective states that importance sampling aims for. An interval's end is then right to about
+// 2 / sqrt(states) posterior sds: 0.03 with the most, and 0.15 with the fewest.
+constexpr double most_effective_states = 5000;
+constexpr double fewest_effective_states = 200;
+/// More readings make the posterior narrower, so that the same error in sds matters less. The aim
+/// falls from the most states at 55 readings to the fewest at 34,000.
+constexpr double states_times_root_readings = 37000;
+/// Of a reading's likelihood: about half a second's work, which only the finest grids reach.
+constexpr double most_evaluations = 7e7;
+/// Below these, the intervals depend visibly on the seed, and then mean nothing.
+constexpr double coarse_effective_states = 150;
+constexpr double unusable_effective_states = 25;
+
 void check_calibration_memory(const CalibrationProblem& problem, const Execution& execution) {
-  double bytes = 24e6;
+  // Upper bounds: the states and the program itself, and what is kept of each core and reading.
+  constexpr double fixed_bytes = 24e6;
+  constexpr double core_bytes = 1000;
+  constexpr double slice_bytes = 500;
+  constexpr double point_bytes = 200;
+  double bytes = fixed_bytes;
   for (const models::Profile& profile : problem.profiles) {
-    bytes += 1000;
+    bytes += core_bytes;
     for (const models::Reading& reading : profile.readings)
-      bytes += reading.thickness > 0 ? 500 : 200;
+      bytes += reading.thickness > 0 ? slice_bytes : point_bytes;
   }
   if (bytes > execution.max_bytes) {
     throw InputError(fmt::format(
-        "the network of the hub and {} core nodes needs about {}, and the limit is {}; raise "
-        "--max-memory",
+        "the calibration of {} cores needs about {}, and the limit is {}; raise --max-memory",
         problem.profiles.size(), describe_bytes(bytes), describe_bytes(execution.max_bytes)));
   }
 }
@@ -50,67 +67,75 @@ class Calibrator {
         rough_(rough),
         one_factor_(one_factor),
         highest_age_factor_(highest_age_factor),
-        hub_(problem, roles, rough, one_factor, highest_age_factor),
-        star_(problem, rough),
-        summit_(first_guess(hub_.start())) {}
+        hyper_(problem, roles, rough, one_factor, highest_age_factor),
+        likelihood_(problem, rough),
+        mode_(first_guess(hyper_.start())) {}
 
   CalibrationResult run(const Execution& execution) {
     const auto report = [&](double fraction) {
       if (execution.progress) execution.progress("Calibrating", fraction);
     };
     report(0);
-    // An error with edges has no smooth summit, so a normal one leads the way to it.
-    std::optional<CoreStar> smooth;
-    if (star_.error().has_edges) smooth = star_.smoothed();
-    CoreStar& guide = smooth ? *smooth : star_;
-    const Roles& roles = hub_.roles();
-    const auto age = roles.age_factor ? hub_.axis_of(*roles.age_factor) : std::nullopt;
-    const auto all = first_axes(hub_.unknowns().size());
+    // An error with edges has no smooth mode, so a normal one leads the way to it.
+    std::optional<MarginalLikelihood> smooth;
+    if (likelihood_.error().has_edges) smooth = likelihood_.smoothed();
+    MarginalLikelihood& guide = smooth ? *smooth : likelihood_;
+    const Roles& roles = hyper_.roles();
+    const auto age = roles.age_factor ? hyper_.axis_of(*roles.age_factor) : std::nullopt;
+    const auto all = first_axes(hyper_.unknowns().size());
     std::vector<Iteration> iterations;
     if (!one_factor_ && age && !roles.test_times.empty()) {
-      iterations = alternate(guide, hub_, *age, problem_.max_iterations, summit_);
-      summit_ = climb_star(guide, hub_, summit_, all);
+      iterations = alternate(guide, hyper_, *age, problem_.max_iterations, mode_);
+      mode_ = maximise_nearby(guide, hyper_, mode_, all);
     } else {
-      summit_ = locate(guide, hub_, summit_, all);
-      iterations.push_back(iteration_at(hub_, summit_.state, 1));
+      mode_ = find_mode(guide, hyper_, mode_, all);
+      iterations.push_back(iteration_at(hyper_, mode_.state, 1));
     }
     report(0.4);
     if (smooth) {
-      star_.focus(hub_, summit_.state);
-      star_.refine(hub_, states_near(summit_, state_pack));
+      likelihood_.focus(hyper_, mode_.state);
+      likelihood_.refine(hyper_, states_near(mode_, state_pack));
     }
 
-    const HubStates states = posterior(execution);
-    PopulationFit fit = summarise(problem_, hub_, states, one_factor_);
+    const WeightedStates states = posterior(execution);
+    PopulationFit fit = summarise(problem_, hyper_, states, one_factor_);
     report(0.8);
     fit.iterations = std::move(iterations);
-    const auto peaks = star_.peaks(hub_, summit_.state);
-    judge_model(problem_, roles, rough_, peaks, fit);
-    judge_estimates(problem_, hub_, summit_.state, fit);
-    judge_cores(problem_, roles, peaks, fit);
+    const auto core_modes = likelihood_.core_modes(hyper_, mode_.state);
+    diagnose_model(problem_, roles, rough_, core_modes, fit);
+    diagnose_estimates(problem_, hyper_, mode_.state, fit);
+    diagnose_cores(problem_, roles, core_modes, fit);
     if (smooth) test_error_range(*smooth, states, fit.warnings);
     if (one_factor_) test_one_factor(guide, fit.warnings);
-    if (fit.effective_states < 150) {
+    if (fit.effective_states < coarse_effective_states) {
       fit.warnings.push_back(
           {"coarse_posterior", fmt::format("the posterior is awkward, and rests on about {:.0f} "
                                            "effective states; compare runs with another --seed",
                                            fit.effective_states)});
     }
     report(1);
-    return {std::move(fit), continuous_posterior(hub_, star_, states)};
+    return {std::move(fit), continuous_posterior(hyper_, likelihood_, states)};
   }
 
  private:
-  /// The more readings there are, the narrower the posterior and the fewer states it needs.
-  HubStates posterior(const Execution& execution) const {
-    const auto readings = static_cast<double>(star_.readings());
-    const double wanted = std::clamp(
-        std::min(37000 / std::sqrt(readings), 7e7 / star_.table_entries()), 200.0, 5000.0);
-    HubStates states =
-        place_states(density_of(star_, hub_), summit_,
-                     {wanted, readings > 5000 ? 256U : 1024U,
-                      static_cast<std::size_t>(std::max(6 * wanted, 4096.0)), execution.seed});
-    if (states.effective < 25) {
+  WeightedStates posterior(const Execution& execution) const {
+    // With many readings the posterior is nearly normal, and a small first sample may be enough.
+    constexpr double many_readings = 5000;
+    constexpr std::size_t small_sample = 256;
+    constexpr std::size_t usual_sample = 1024;
+    // A proposal that needs more states than this is better refitted than extended.
+    constexpr double most_per_effective_state = 6;
+    constexpr double least_limit = 4 * usual_sample;
+    const auto readings = static_cast<double>(likelihood_.readings());
+    const double wanted = std::clamp(std::min(states_times_root_readings / std::sqrt(readings),
+                                              most_evaluations / likelihood_.evaluations()),
+                                     fewest_effective_states, most_effective_states);
+    const auto limit =
+        static_cast<std::size_t>(std::max(most_per_effective_state * wanted, least_limit));
+    WeightedStates states = importance_sample(
+        density_of(likelihood_, hyper_), mode_,
+        {wanted, readings > many_readings ? small_sample : usual_sample, limit, execution.seed});
+    if (states.effective < unusable_effective_states) {
       throw NoAnswerError(
           "the posterior of the calibration could not be resolved; the readings may contradict "
           "the given error or priors, so try without them");
@@ -119,12 +144,16 @@ class Calibrator {
   }
 
   /// The likelihood ratio against a normal error of the same width, in a likely state.
-  void test_error_range(const CoreStar& smooth, const HubStates& states, Warnings& warnings) const {
+  void test_error_range(const MarginalLikelihood& smooth, const WeightedStates& states,
+                        Warnings& warnings) const {
+    constexpr double decisive_log_ratio = 10;  // One reading beyond the range costs 18 or more.
     const std::size_t likely =
         std::ranges::max_element(states.probabilities) - states.probabilities.begin();
     models::Columns state(states.states.columns(), 1);
     for (std::size_t j = 0; j < state.columns(); ++j) state[j][0] = states.states[j][likely];
-    if (star_.log_joint(hub_, state)[0] > smooth.log_joint(hub_, state)[0] - 10) return;
+    if (likelihood_.log_joint(hyper_, state)[0] >
+        smooth.log_joint(hyper_, state)[0] - decisive_log_ratio)
+      return;
     warnings.push_back({"error_out_of_range",
                         "no profile comes within the range of the error under [calibrate] at every "
                         "reading, so the intervals are too narrow; widen it, or remove it to have "
@@ -132,29 +161,31 @@ class Calibrator {
   }
 
   /// The likelihood ratio against a free equivalent time for each test age.
-  void test_one_factor(CoreStar& star, Warnings& warnings) const {
+  void test_one_factor(MarginalLikelihood& likelihood, Warnings& warnings) const {
     constexpr double level = 0.01;
-    const std::size_t ages = hub_.roles().test_times.size();
+    constexpr std::size_t least_spare_cores =
+        4;  // Or Bartlett's correction leaves next to nothing.
+    const std::size_t ages = hyper_.roles().test_times.size();
     const double freedom = ages - 1.0;
-    if (ages < 2 || ages > most_test_ages || star.cores() < ages + 4) return;
-    const Hub free_hub(problem_, hub_.roles(), rough_, false, highest_age_factor_);
-    Summit free = first_guess(free_hub.start());
-    for (std::size_t j = 0; j < hub_.first_test_axis(); ++j) {
-      free.state[j] = summit_.state[j];
-      std::copy_n(summit_.directions[j].begin(), hub_.first_test_axis(),
+    if (ages < 2 || ages > most_test_ages || likelihood.cores() < ages + least_spare_cores) return;
+    const Hyperparameters free_hyper(problem_, hyper_.roles(), rough_, false, highest_age_factor_);
+    PosteriorMode free = first_guess(free_hyper.start());
+    for (std::size_t j = 0; j < hyper_.first_test_axis(); ++j) {
+      free.state[j] = mode_.state[j];
+      std::copy_n(mode_.directions[j].begin(), hyper_.first_test_axis(),
                   free.directions[j].begin());
     }
-    free = climb_star(star, free_hub, free, first_axes(free.state.size()));
+    free = maximise_nearby(likelihood, free_hyper, free, first_axes(free.state.size()));
     // Bartlett's correction, for the scatter that is estimated from the same cores.
     const double statistic =
-        2 * (free.log_density - summit_.log_density) * (1 - (ages + 2.0) / star.cores());
+        2 * (free.log_density - mode_.log_density) * (1 - (ages + 2.0) / likelihood.cores());
     const double chance =
         models::Distribution::gamma({freedom, std::sqrt(2 * freedom)}).survival(statistic);
     if (chance >= level) return;
     std::vector<std::string> factors;
-    const auto times = iteration_at(free_hub, free.state, 1).equivalent_times;
+    const auto times = iteration_at(free_hyper, free.state, 1).equivalent_times;
     for (std::size_t k = 0; k < ages; ++k) {
-      const double test = hub_.roles().test_times[k];
+      const double test = hyper_.roles().test_times[k];
       factors.push_back(fmt::format("{:.3g} at {:g} days", times[k] / test, test / models::day));
     }
     warnings.push_back({"acceleration_not_constant",
@@ -168,9 +199,9 @@ class Calibrator {
   const RoughFit& rough_;
   bool one_factor_;
   double highest_age_factor_;
-  Hub hub_;
-  CoreStar star_;
-  Summit summit_;
+  Hyperparameters hyper_;
+  MarginalLikelihood likelihood_;
+  PosteriorMode mode_;
 };
 
 /// The default range of the age factor ends at 1. It is widened if need be, where the model allows.

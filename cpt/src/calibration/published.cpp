@@ -10,6 +10,12 @@
 namespace brine::cpt {
 namespace {
 
+// The paper's grid.
+constexpr double lowest_diffusion = 0.4e-12;
+constexpr double highest_diffusion = 35e-12;
+constexpr double surface_chloride_ratio = 5500;
+constexpr double longest_equivalent_time = 3600 * models::day;
+
 /// The uniform prior of a parent, or the study's own prior between these ends.
 struct NodeRange {
   std::string name;
@@ -21,26 +27,31 @@ struct NodeRange {
 
 /// The paper's 5.5 g/kg of concrete, or about what that is to its own readings.
 double highest_surface_chloride(const CalibrationProblem& problem) {
+  // Times the highest reading: where the unit is unknown, and the least that leaves room above it.
+  constexpr double usual_headroom = 3;
+  constexpr double least_headroom = 1.5;
   double reading = 0;
   for (const models::Profile& profile : problem.profiles) {
     reading =
         std::max(reading, std::ranges::max(profile.readings, {}, &models::Reading::value).value);
   }
-  if (problem.chloride.unit.empty()) return 3 * reading;
+  if (problem.chloride.unit.empty()) return usual_headroom * reading;
   try {
     return std::max(
         models::parse_quantity("5.5 g/kg concrete", models::Dimension::chloride, problem.chloride),
-        1.5 * reading);
+        least_headroom * reading);
   } catch (const InputError&) {
-    return 3 * reading;
+    return usual_headroom * reading;
   }
 }
 
 /// Whether the state at one end holds more than a distribution that had died away there would.
 bool crowded(const std::vector<double>& marginal, bool top) {
+  constexpr double share_of_mode = 0.5;
+  constexpr double times_uniform = 2;  // A flat marginal presses against nothing.
   const double end = top ? marginal.back() : marginal.front();
-  return marginal.size() > 2 && end > 0.5 * std::ranges::max(marginal) &&
-         end > 2.0 / marginal.size();
+  return marginal.size() > 2 && end > share_of_mode * std::ranges::max(marginal) &&
+         end > times_uniform / marginal.size();
 }
 
 class PublishedProcedure {
@@ -51,7 +62,7 @@ class PublishedProcedure {
         execution_(execution),
         roles_(assign_roles(problem, false)),
         network_{.fixed = models::Prior(*roles_.model), .child_states = grid.chloride},
-        times_{"equivalent_time", 0, grid.max_equivalent_time.value_or(3600 * models::day),
+        times_{"equivalent_time", 0, grid.max_equivalent_time.value_or(longest_equivalent_time),
                grid.equivalent_time, grid.max_equivalent_time.has_value()} {
     if (problem.relative_error != 0) {
       throw InputError(
@@ -59,8 +70,9 @@ class PublishedProcedure {
           "procedure = \"iterative\" or \"joint\"");
     }
     const double surface = highest_surface_chloride(problem);
-    add_range({"surface_chloride", surface / 5500, surface, grid.surface_chloride});
-    add_range({"diffusion", 0.4e-12, 35e-12, grid.diffusion});
+    add_range(
+        {"surface_chloride", surface / surface_chloride_ratio, surface, grid.surface_chloride});
+    add_range({"diffusion", lowest_diffusion, highest_diffusion, grid.diffusion});
     if (roles_.age_role() == Role::varies) add_range({"age_factor", 0, 1, grid.age_factor});
     if (ranges_.empty())
       throw InputError(
@@ -108,9 +120,10 @@ class PublishedProcedure {
     const models::Distribution& given = problem_.prior.distribution(p);
     if (roles_.of[p] == Role::known && given.is_fixed()) return;
     if (problem_.prior.is_given(p)) {
+      constexpr double tail = 1e-4;  // A longer reach would leave most of the even cells empty.
       range.set_by_study = true;
-      range.low = std::max(std::isinf(given.min()) ? given.quantile(1e-4) : given.min(), 0.0);
-      range.high = std::isinf(given.max()) ? given.quantile(1 - 1e-4) : given.max();
+      range.low = std::max(std::isinf(given.min()) ? given.quantile(tail) : given.min(), 0.0);
+      range.high = std::isinf(given.max()) ? given.quantile(1 - tail) : given.max();
       if (range.name == "age_factor") range.high = std::min(range.high, 1.0);
     }
     ranges_.push_back(std::move(range));
@@ -131,11 +144,12 @@ class PublishedProcedure {
     for (std::size_t number = 1; !roles_.test_times.empty(); ++number) {
       solve(age, roles_.test_times, number);
       if (number > 1 && std::abs(step) < age_factor_tolerance) break;
-      if (number >= problem_.max_iterations) throw_unsettled(iterations_);
+      if (number >= problem_.max_iterations) throw_not_converged(iterations_);
       const IntervalEstimate fitted = ageing.age_factor(iterations_.back().equivalent_times);
       // Discrete tables can leave the loop hopping between two values; its steps are then halved.
+      constexpr double slow_decay = 0.8;
       const double whole = fitted.value - age.value;
-      if (whole * step < 0 && stride * std::abs(whole) > 0.8 * std::abs(step)) stride /= 2;
+      if (whole * step < 0 && stride * std::abs(whole) > slow_decay * std::abs(step)) stride /= 2;
       step = stride * whole;
       age = {age.value + step, fitted.low + step - whole, fitted.high + step - whole};
     }
@@ -163,15 +177,20 @@ class PublishedProcedure {
     const bool top = crowded(marginal, true);
     const bool bottom = range.name == "diffusion" && crowded(marginal, false);
     if (range.set_by_study || range.name == "age_factor" || top == bottom) return false;
-    range.high *= top ? 2 : 0.25;
-    if (bottom) range.low /= 10;
+    // The cells are even, so a posterior at the bottom needs a lower top to be resolved.
+    constexpr double top_raised = 2;
+    constexpr double top_lowered = 0.25;
+    constexpr double bottom_divisor = 10;
+    range.high *= top ? top_raised : top_lowered;
+    if (bottom) range.low /= bottom_divisor;
     widened_.push_back(range.name);
     return true;
   }
 
   /// Without a measurement error, a few noisy cores can rule out every cell.
   PooledPosterior propagate(std::span<const double> test_times) {
-    for (const double empty_state : {network_.empty_state, 1e-3}) {
+    constexpr double softened = 1e-3;  // Far less than one reading's share of a histogram.
+    for (const double empty_state : {network_.empty_state, softened}) {
       network_.empty_state = empty_state;
       if (auto posterior = solve_pooled(network_, problem_.profiles, test_times, execution_))
         return std::move(*posterior);
@@ -181,7 +200,7 @@ class PublishedProcedure {
 
   void solve(const std::optional<IntervalEstimate>& age, std::span<const double> test_times,
              std::size_t number) {
-    constexpr std::size_t most_widenings = 8;
+    constexpr std::size_t most_widenings = 8;  // Each solves the network again.
     if (execution_.progress) execution_.progress("Calibrating", number / (number + 3.0));
     if (age) network_.fixed.set("age_factor", models::Distribution::fixed(age->value));
     for (bool again = true; again;) {

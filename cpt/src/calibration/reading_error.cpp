@@ -11,12 +11,16 @@ namespace {
 /// find its way out of it.
 ResidualTable tabulate_log(const std::function<double(double)>& function) {
   constexpr int side = ResidualTable::knots_a_side;
+  constexpr double last_share = 0.9999;  // The end knots stand for infinity.
+  constexpr double log_floor =
+      -18;  // As unlikely as a normal error of 6 sds, and falling from there.
   ResidualTable table;
   table.values.reserve(2 * side + 2);
   for (int i = -side; i <= side + 1; ++i) {
-    const double share = std::clamp(static_cast<double>(i) / side, -0.9999, 0.9999);
+    const double share = std::clamp(static_cast<double>(i) / side, -last_share, last_share);
     const double residual = ResidualTable::knee * share / (1 - std::abs(share));
-    table.values.push_back(std::max(-18 - residual * residual / 2, std::log(function(residual))));
+    table.values.push_back(
+        std::max(log_floor - residual * residual / 2, std::log(function(residual))));
   }
   return table;
 }

@@ -17,9 +17,10 @@ void check_profile(const models::Profile& profile) {
   }
   if (profile.readings.empty())
     throw InputError(fmt::format("core {} has no readings", profile.core));
+  constexpr double rounded_half = 0.499;  // A slice may begin at the surface, to within rounding.
   for (const models::Reading& reading : profile.readings) {
     if (!std::isfinite(reading.value + reading.depth + reading.thickness) ||
-        reading.thickness < 0 || reading.depth < 0.499 * reading.thickness) {
+        reading.thickness < 0 || reading.depth < rounded_half * reading.thickness) {
       throw InputError(
           fmt::format("core {}: a reading of {} at {} mm; it must be a finite number "
                       "from inside the concrete",
@@ -50,10 +51,6 @@ void find_times(const CalibrationProblem& problem, Roles& roles) {
   }
   roles.natural_times.assign(natural.begin(), natural.end());
   roles.test_times.assign(accelerated.begin(), accelerated.end());
-}
-
-bool is_fixed_by_study(const models::Prior& prior, std::size_t parameter) {
-  return prior.is_given(parameter) && prior.distribution(parameter).is_fixed();
 }
 
 std::string instead_of_varying(const std::string& name) {
@@ -131,6 +128,10 @@ void check_complete(const CalibrationProblem& problem, const Roles& roles) {
 
 }  // namespace
 
+bool is_fixed_by_study(const models::Prior& prior, std::size_t parameter) {
+  return prior.is_given(parameter) && prior.distribution(parameter).is_fixed();
+}
+
 Roles assign_roles(const CalibrationProblem& problem, bool one_factor) {
   using Ingress = models::IngressModel;
   const models::Prior& prior = problem.prior;
@@ -171,7 +172,7 @@ Roles assign_roles(const CalibrationProblem& problem, bool one_factor) {
   return roles;
 }
 
-void throw_unsettled(const std::vector<Iteration>& iterations) {
+void throw_not_converged(const std::vector<Iteration>& iterations) {
   std::string message = fmt::format(
       "the age factor still moved by {} or more in iteration {}; raise max_iterations, or use "
       "procedure = \"joint\"",

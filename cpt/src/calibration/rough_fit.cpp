@@ -1,13 +1,22 @@
+#include "calibration/rough_fit.hpp"
+
 #include <algorithm>
 #include <cmath>
 
 #include "brine/base/internal/parallel.hpp"
 #include "brine/models/internal/surface_peak.hpp"
 #include "brine/models/profile_fit.hpp"
-#include "calibration/hub.hpp"
 
 namespace brine::cpt {
 namespace {
+
+/// Of the deepest readings. It is low, because the ingress has reached many of them.
+constexpr double background_quantile = 0.2;
+// As shares of a typical core's highest reading: a start for the initial chloride that is positive
+// and leaves the profiles their fall, and a usual error for when no profile can be fitted.
+constexpr double least_background = 1e-3;
+constexpr double most_background = 0.1;
+constexpr double usual_error = 0.1;
 
 double order_statistic(std::vector<double> values, double share, double otherwise) {
   if (values.empty()) return otherwise;
@@ -17,8 +26,14 @@ double order_statistic(std::vector<double> values, double share, double otherwis
 }
 
 double rough_sd(const std::vector<double>& values) {
-  const double range = order_statistic(values, 0.84, 0) - order_statistic(values, 0.16, 0);
-  return std::clamp(range / 2, 0.1, 1.0);
+  // The search starts badly from a scatter near 0, or from one that a stray core has inflated.
+  constexpr double least = 0.1;
+  constexpr double most = 1;
+  constexpr double one_sd_below = 0.16;
+  constexpr double one_sd_above = 0.84;
+  const double range =
+      order_statistic(values, one_sd_above, 0) - order_statistic(values, one_sd_below, 0);
+  return std::clamp(range / 2, least, most);
 }
 
 }  // namespace
@@ -42,10 +57,11 @@ RoughFit rough_fit(const CalibrationProblem& problem, const Roles& roles) {
   RoughFit rough{.chloride = order_statistic(highest, 0.5, 1)};
   rough.natural_time = std::exp(log_times / natural_cores);
   constexpr std::size_t initial = models::IngressModel::initial_chloride;
-  rough.initial = roles.of[initial] == Role::known
-                      ? problem.prior.distribution(initial).mean()
-                      : std::clamp(order_statistic(deepest, 0.2, 0), 1e-3 * rough.chloride,
-                                   0.1 * rough.chloride);
+  rough.initial =
+      roles.of[initial] == Role::known
+          ? problem.prior.distribution(initial).mean()
+          : std::clamp(order_statistic(deepest, background_quantile, 0),
+                       least_background * rough.chloride, most_background * rough.chloride);
 
   std::vector<models::ProfileFit> fits(profiles.size());
   parallel_for(fits.size(),
@@ -55,9 +71,7 @@ RoughFit rough_fit(const CalibrationProblem& problem, const Roles& roles) {
   // The natural cores first, and then each test age.
   std::vector<std::vector<double>> us(1 + roles.test_times.size());
   const auto group = [&](const models::Profile& profile) -> std::size_t {
-    if (!profile.accelerated) return 0;
-    return 1 +
-           (std::ranges::lower_bound(roles.test_times, profile.time) - roles.test_times.begin());
+    return profile.accelerated ? 1 + roles.test_of(profile.time) : 0;
   };
   for (std::size_t i = 0; i < fits.size(); ++i) {
     rough.core_v.push_back(std::log(fits[i].surface_chloride));
@@ -67,7 +81,7 @@ RoughFit rough_fit(const CalibrationProblem& problem, const Roles& roles) {
     us[group(profiles[i])].push_back(rough.core_u.back());
     if (!std::isnan(fits[i].residual_sd)) residual_sds.push_back(fits[i].residual_sd);
   }
-  rough.residual_sd = order_statistic(residual_sds, 0.5, 0.1 * rough.chloride);
+  rough.residual_sd = order_statistic(residual_sds, 0.5, usual_error * rough.chloride);
   rough.v = order_statistic(vs, 0.5, std::log(rough.chloride));
   rough.falling = vs.size();
   for (std::size_t i = 0; i < fits.size(); ++i) {

@@ -20,7 +20,7 @@ struct MemberStates {
 };
 
 /// Surface chloride and diffusion come first, in that order.
-std::vector<MemberStates> member_states(const Roles& roles, const HubValues& values) {
+std::vector<MemberStates> member_states(const Roles& roles, const HyperValues& values) {
   using Ingress = models::IngressModel;
   std::vector<MemberStates> members;
   for (const std::size_t p : {Ingress::surface_chloride, Ingress::diffusion}) {
@@ -75,7 +75,7 @@ ParameterEstimate estimate_member(const Roles& roles, const MemberStates& member
 /// Systematic resampling along `key`, whose distribution then keeps its every quantile.
 std::vector<std::size_t> equally_likely_states(std::span<const double> weights,
                                                std::span<const double> key) {
-  constexpr std::size_t draws = 4096;
+  constexpr std::size_t draws = 4096;  // About as many as the states are worth.
   std::vector<std::size_t> order;
   for (std::size_t i = 0; i < weights.size(); ++i) {
     if (weights[i] > 0) order.push_back(i);
@@ -120,21 +120,23 @@ EquivalentTime equivalent_time(double test_time, std::span<const double> stretch
 
 class CorePosterior final : public models::PopulationPosterior {
  public:
-  CorePosterior(Hub hub, CoreStar star, const HubStates& states)
-      : hub_(std::move(hub)), star_(std::move(star)), map_(states.states, states.probabilities) {}
+  CorePosterior(Hyperparameters hyper, MarginalLikelihood likelihood, const WeightedStates& states)
+      : hyper_(std::move(hyper)),
+        likelihood_(std::move(likelihood)),
+        map_(states.states, states.probabilities) {}
 
-  std::size_t dimensions() const override { return hub_.unknowns().size(); }
+  std::size_t dimensions() const override { return hyper_.unknowns().size(); }
 
   models::WeightedDraws draws(const models::Columns& scores) const override {
     models::WeightedDraws drawn;
     const models::Columns states = map_.apply(scores, drawn.log_weights);
-    std::ranges::transform(drawn.log_weights, star_.log_joint(hub_, states),
+    std::ranges::transform(drawn.log_weights, likelihood_.log_joint(hyper_, states),
                            drawn.log_weights.begin(), std::plus());
-    const HubValues values = hub_.decode(states);
-    const auto members = member_states(hub_.roles(), values);
+    const HyperValues values = hyper_.decode(states);
+    const auto members = member_states(hyper_.roles(), values);
     for (const MemberStates& member : members) {
       drawn.population.members.push_back(
-          {hub_.roles().model->parameters()[member.parameter].name, member.link});
+          {hyper_.roles().model->parameters()[member.parameter].name, member.link});
     }
     for (std::size_t i = 0; i < states.cases(); ++i) {
       drawn.population.draws.push_back(draw_at(members, values.correlation[i], i));
@@ -143,20 +145,20 @@ class CorePosterior final : public models::PopulationPosterior {
   }
 
  private:
-  Hub hub_;
-  CoreStar star_;
+  Hyperparameters hyper_;
+  MarginalLikelihood likelihood_;
   TransportMap map_;
 };
 
 }  // namespace
 
-std::shared_ptr<const models::PopulationPosterior> continuous_posterior(const Hub& hub,
-                                                                        const CoreStar& star,
-                                                                        const HubStates& states) {
+std::shared_ptr<const models::PopulationPosterior> continuous_posterior(
+    const Hyperparameters& hyper, const MarginalLikelihood& likelihood,
+    const WeightedStates& states) {
   // About a third of a millisecond for one state, which some hundred cores take.
-  constexpr double most_entries = 5e4;
-  if (star.table_entries() > most_entries) return nullptr;
-  return std::make_shared<const CorePosterior>(hub, star, states);
+  constexpr double most_evaluations = 5e4;
+  if (likelihood.evaluations() > most_evaluations) return nullptr;
+  return std::make_shared<const CorePosterior>(hyper, likelihood, states);
 }
 
 IntervalEstimate estimate_of(std::span<const double> values, std::span<const double> weights) {
@@ -164,16 +166,17 @@ IntervalEstimate estimate_of(std::span<const double> values, std::span<const dou
   return {quantiles[0], quantiles[1], quantiles[2]};
 }
 
-PopulationFit summarise(const CalibrationProblem& problem, const Hub& hub,
-                        const HubStates& posterior, bool one_factor) {
-  const Roles& roles = hub.roles();
-  const HubValues values = hub.decode(posterior.states);
+PopulationFit summarise(const CalibrationProblem& problem, const Hyperparameters& hyper,
+                        const WeightedStates& posterior, bool one_factor) {
+  const Roles& roles = hyper.roles();
+  const HyperValues values = hyper.decode(posterior.states);
   const std::vector<double>& weights = posterior.probabilities;
   const auto members = member_states(roles, values);
   PopulationFit fit{.states = weights.size(), .effective_states = posterior.effective};
   for (const MemberStates& member : members) {
     fit.parameters.push_back(estimate_member(roles, member, weights));
-    fit.parameters.back().prior = hub.unknowns()[hub.axis_of(member.parameter).value_or(0)].prior;
+    fit.parameters.back().prior =
+        hyper.unknowns()[hyper.axis_of(member.parameter).value_or(0)].prior;
     fit.population.members.push_back({fit.parameters.back().name, member.link});
   }
   if (roles.of[models::IngressModel::surface_chloride] == Role::varies &&
@@ -185,11 +188,14 @@ PopulationFit summarise(const CalibrationProblem& problem, const Hub& hub,
                  estimate_of(values.relative_error, weights)};
   }
 
-  models::Columns law;
-  hub.core_law(values, 50 * models::year, false, law);
+  // The draws are ordered by what decides a prediction: a fast core's ingress in a service life.
+  constexpr double service_life = 50 * models::year;
+  constexpr double fast_core_score = 1.5;
+  models::Columns core_priors;
+  hyper.core_prior(values, service_life, false, core_priors);
   for (std::size_t i = 0; i < weights.size(); ++i)
-    law[CoreLaw::u_mean][i] += 1.5 * law[CoreLaw::u_sd][i];
-  for (const std::size_t i : equally_likely_states(weights, law[CoreLaw::u_mean])) {
+    core_priors[CorePrior::u_mean][i] += fast_core_score * core_priors[CorePrior::u_sd][i];
+  for (const std::size_t i : equally_likely_states(weights, core_priors[CorePrior::u_mean])) {
     fit.population.draws.push_back(draw_at(members, values.correlation[i], i));
     if (fit.error) fit.error->draws.push_back({values.absolute_error[i], values.relative_error[i]});
   }
@@ -200,22 +206,23 @@ PopulationFit summarise(const CalibrationProblem& problem, const Hub& hub,
   }
   if (one_factor && !roles.test_times.empty())
     fit.acceleration = estimate_of(values.stretch[0], weights);
-  for (const Unknown& unknown : hub.unknowns()) {
+  for (const Unknown& unknown : hyper.unknowns()) {
     fit.priors.push_back(
         {unknown.name, unknown.description.empty() ? "as in the study" : unknown.description});
   }
   return fit;
 }
 
-Iteration iteration_at(const Hub& hub, std::span<const double> state, std::size_t number) {
-  const HubValues values = hub.decode(single_state(state));
+Iteration iteration_at(const Hyperparameters& hyper, std::span<const double> state,
+                       std::size_t number) {
+  const HyperValues values = hyper.decode(repeated_state(state));
   const auto mean = [](const Spread& spread) {
     return linked_moments(Link::exponential, spread.location[0], spread.sd[0]).mean;
   };
   Iteration iteration{number, std::nullopt, mean(values.surface), mean(values.diffusion)};
-  if (const auto age = hub.roles().age_factor) iteration.age_factor = values.parameters[*age][0];
+  if (const auto age = hyper.roles().age_factor) iteration.age_factor = values.parameters[*age][0];
   for (std::size_t k = 0; number > 0 && k < values.stretch.columns(); ++k) {
-    iteration.equivalent_times.push_back(hub.roles().test_times[k] * values.stretch[k][0]);
+    iteration.equivalent_times.push_back(hyper.roles().test_times[k] * values.stretch[k][0]);
   }
   return iteration;
 }

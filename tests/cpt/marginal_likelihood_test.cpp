@@ -1,11 +1,11 @@
-#include "calibration/core_star.hpp"
+#include "calibration/marginal_likelihood.hpp"
 #include "brine/models/internal/weights.hpp"
 
 #include <cmath>
 #include <numeric>
 
 #include "brine/bn/junction_tree.hpp"
-#include "calibration/hub_states.hpp"
+#include "calibration/importance_sampling.hpp"
 #include "support/catch.hpp"
 
 namespace brine::cpt {
@@ -24,7 +24,7 @@ models::Profile core_with(const std::vector<double>& values, double thickness = 
 }
 
 double plain_likelihood(const CalibrationProblem& problem, const models::Profile& profile,
-                        const HubValues& values, std::size_t state, double surface,
+                        const HyperValues& values, std::size_t state, double surface,
                         double diffusion) {
   const double initial = values.parameters[models::IngressModel::initial_chloride][state];
   double product = 1;
@@ -50,14 +50,15 @@ double plain_likelihood(const CalibrationProblem& problem, const models::Profile
   return product;
 }
 
-/// The same star as a general network: a hub of a few states, and on an even grid of scores a node
-/// for each core with its likelihood as a factor. Returns the log of P(readings | state).
-std::vector<double> by_general_network(const CalibrationProblem& problem, const HubValues& values) {
+/// The same model as a general network: a root of a few states, and on an even grid of scores a
+/// node for each core with its likelihood as a factor. Returns the log of P(readings | state).
+std::vector<double> by_general_network(const CalibrationProblem& problem,
+                                       const HyperValues& values) {
   constexpr std::size_t side = 72;
   const std::size_t states = values.log_prior.size();
   bn::Network network;
-  const auto hub = network.add_numbered_variable("hub", states);
-  network.set_table(hub, {}, std::vector(states, 1.0 / states));
+  const auto root = network.add_numbered_variable("root", states);
+  network.set_table(root, {}, std::vector(states, 1.0 / states));
   for (const models::Profile& profile : problem.profiles) {
     const auto core =
         network.add_numbered_variable("core " + std::to_string(network.size()), side * side);
@@ -77,15 +78,15 @@ std::vector<double> by_general_network(const CalibrationProblem& problem, const 
         }
       }
     }
-    network.add_factor({hub, core}, factor);
+    network.add_factor({root, core}, factor);
   }
   const auto posterior = bn::compile(network).query();
-  auto logs = posterior.marginal(hub);
+  auto logs = posterior.marginal(root);
   for (double& value : logs) value = std::log(value * states) + posterior.log_evidence();
   return logs;
 }
 
-TEST_CASE("the star's messages agree with a general network on a fine grid") {
+TEST_CASE("the marginal likelihood agrees with a general network on a fine grid") {
   std::vector<models::Profile> profiles{core_with({2.1, 0.9, 0.3, 0.15}),
                                         core_with({1.4, 0.8, 0.2, 0.1})};
   CalibrationProblem problem{models::Prior(models::find_model("fick"))};
@@ -106,16 +107,16 @@ TEST_CASE("the star's messages agree with a general network on a fine grid") {
   rough.residual_sd = 0.25;
   rough.v_sd = 0.5;
   rough.u_sd = scatter;
-  const Hub hub(problem, roles, rough, true, 1);
-  Summit near = first_guess(hub.start());
+  const Hyperparameters hyper(problem, roles, rough, true, 1);
+  PosteriorMode near = first_guess(hyper.start());
   for (std::size_t axis = 0; axis < near.state.size(); ++axis) near.directions[axis][axis] = 0.12;
   const auto states = states_near(near, 3);
-  CoreStar star(problem, rough);
-  star.refine(hub, states);
+  MarginalLikelihood likelihood(problem, rough);
+  likelihood.refine(hyper, states);
 
-  const HubValues values = hub.decode(states);
+  const HyperValues values = hyper.decode(states);
   const auto expected = by_general_network(problem, values);
-  const auto found = star.log_joint(hub, states);
+  const auto found = likelihood.log_joint(hyper, states);
   // An error that is the same in every state cancels from the posterior, and may be 0.03 a core.
   const auto gap = [&](std::size_t s) { return found[s] - values.log_prior[s] - expected[s]; };
   CHECK(std::abs(gap(0)) < 0.06);
@@ -123,7 +124,7 @@ TEST_CASE("the star's messages agree with a general network on a fine grid") {
   CHECK(std::abs(gap(2) - gap(0)) < 0.02);
 }
 
-TEST_CASE("the hub's states follow a funnel with a curved ridge") {
+TEST_CASE("importance sampling follows a funnel with a curved ridge") {
   // x is standard normal, y given x has sd exp(x / 2), and z is x^2 / 2 to within 0.3.
   const LogDensity density = [](const models::Columns& states) {
     std::vector<double> logs(states.cases());
@@ -135,19 +136,19 @@ TEST_CASE("the hub's states follow a funnel with a curved ridge") {
     }
     return logs;
   };
-  const Summit summit =
-      climb(density, first_guess({1, 1, -1}), {.free = {0, 1, 2}, .tolerance = 1e-5});
-  CHECK(summit.state[0] == Approx(-0.5).margin(0.02));
-  CHECK(summit.state[2] == Approx(0.125).margin(0.02));
-  const HubStates placed = place_states(density, summit, {4000, 1024, 32768, 1});
-  CHECK(placed.effective >= 4000);
+  const PosteriorMode mode =
+      maximise(density, first_guess({1, 1, -1}), {.free = {0, 1, 2}, .tolerance = 1e-5});
+  CHECK(mode.state[0] == Approx(-0.5).margin(0.02));
+  CHECK(mode.state[2] == Approx(0.125).margin(0.02));
+  const WeightedStates sample = importance_sample(density, mode, {4000, 1024, 32768, 1});
+  CHECK(sample.effective >= 4000);
   const auto x =
-      models::weighted_quantiles(placed.states[0], placed.probabilities, {0.05, 0.5, 0.95});
+      models::weighted_quantiles(sample.states[0], sample.probabilities, {0.05, 0.5, 0.95});
   CHECK(x[0] == Approx(-1.645).margin(0.04));
   CHECK(x[1] == Approx(0).margin(0.02));
   CHECK(x[2] == Approx(1.645).margin(0.04));
-  const auto z = placed.states[2];
-  CHECK(std::inner_product(z.begin(), z.end(), placed.probabilities.begin(), 0.0) ==
+  const auto z = sample.states[2];
+  CHECK(std::inner_product(z.begin(), z.end(), sample.probabilities.begin(), 0.0) ==
         Approx(0.5).margin(0.02));
 }
 

@@ -1,4 +1,4 @@
-#include "calibration/core_node.hpp"
+#include "calibration/core_quadrature.hpp"
 
 #include <cmath>
 
@@ -34,6 +34,7 @@ const std::vector<CoreGrid>& core_grids() {
     const double root3 = std::sqrt(3.0);
     const auto three = hermite_points({{-root3, 1.0 / 6}, {0, 2.0 / 3}, {root3, 1.0 / 6}});
     const auto five = hermite_points({five_normal_points.begin(), five_normal_points.end()});
+    // Each has about four times the points of the last, and reaches further into the tails.
     return std::vector<CoreGrid>{
         {five, three, 1},
         {stretched_points(5, 0.85, 3), five, 1},

@@ -7,38 +7,14 @@
 #include <vector>
 
 #include "brine/models/internal/score_space.hpp"
-#include "calibration/roles.hpp"
+#include "calibration/rough_fit.hpp"
 
 namespace brine::cpt {
-
-/// Rough values from least squares, which give the default priors their scale and the search its
-/// start. As for a core, v is log Cs and u is log I(t).
-struct RoughFit {
-  double chloride = 0;  ///< A typical core's highest reading.
-  double initial = 0;
-  double residual_sd = 0;
-  double v = 0;
-  double v_sd = 0;
-  double u = 0;  ///< Of the natural cores.
-  double u_sd = 0;
-  double natural_time = 0;
-  /// How many profiles could be fitted, peak inside the concrete, and level out above `initial`.
-  std::size_t falling = 0;
-  std::size_t levelling = 0;
-  /// Of the profiles that rise before they fall.
-  std::vector<double> peak_depths;
-  std::vector<double> test_u;
-  /// Of each profile.
-  std::vector<double> core_v;
-  std::vector<double> core_u;
-};
-
-RoughFit rough_fit(const CalibrationProblem& problem, const Roles& roles);
 
 /// With a free equivalent time for each.
 inline constexpr std::size_t most_test_ages = 24;
 
-/// One axis of the hub. Its coordinate is the normal score of its prior.
+/// One hyperparameter. Its coordinate is the normal score of its prior.
 struct Unknown {
   std::string name;
   models::Distribution prior;
@@ -53,8 +29,8 @@ struct Spread {
   std::vector<double> sd;
 };
 
-/// What some states of the hub stand for.
-struct HubValues {
+/// What some states of the hyperparameters stand for.
+struct HyperValues {
   std::vector<double> log_prior;
   /// The model's columns, with a diffusion of 1 and the mean age factor.
   models::Columns parameters;
@@ -69,13 +45,13 @@ struct HubValues {
   models::Columns excess;
 };
 
-/// The node in the middle of the star: all the unknowns that the cores share. A batch of its states
-/// is a column of coordinates for each unknown.
-class Hub {
+/// The top of the hierarchical model: all the unknowns that the cores share. A state gives each of
+/// them a value, and a batch of states is a column of coordinates for each.
+class Hyperparameters {
  public:
   /// `highest_age_factor` bounds the default prior of a common age factor.
-  Hub(const CalibrationProblem& problem, Roles roles, const RoughFit& rough, bool one_factor,
-      double highest_age_factor);
+  Hyperparameters(const CalibrationProblem& problem, Roles roles, const RoughFit& rough,
+                  bool one_factor, double highest_age_factor);
 
   const Roles& roles() const { return roles_; }
   const std::vector<Unknown>& unknowns() const { return unknowns_; }
@@ -86,11 +62,12 @@ class Hub {
   std::size_t first_test_axis() const { return first_test_axis_; }
 
   /// A copy in which the equivalent times are these, whatever the coordinates.
-  Hub with_equivalent_times(std::vector<double> times) const;
+  Hyperparameters with_equivalent_times(std::vector<double> times) const;
 
-  HubValues decode(const models::Columns& states) const;
-  /// Fills the columns of CoreLaw for cores of one age.
-  void core_law(const HubValues& values, double time, bool accelerated, models::Columns& law) const;
+  HyperValues decode(const models::Columns& states) const;
+  /// Fills the columns of CorePrior for cores of one age.
+  void core_prior(const HyperValues& values, double time, bool accelerated,
+                  models::Columns& core_priors) const;
 
  private:
   std::size_t add(Unknown unknown, double start_value);
@@ -101,7 +78,7 @@ class Hub {
                                 std::optional<std::size_t> axis) const;
   Spread lognormal_spread(const models::Columns& states, std::size_t parameter,
                           std::span<const double> means) const;
-  void decode_tests(const models::Columns& states, HubValues& values) const;
+  void decode_tests(const models::Columns& states, HyperValues& values) const;
 
   models::Prior prior_;
   Roles roles_;

@@ -5,37 +5,46 @@
 
 #include "brine/base/internal/text.hpp"
 #include "brine/models/internal/student.hpp"
-#include "calibration/judge.hpp"
+#include "calibration/diagnose.hpp"
 
 namespace brine::cpt {
 namespace {
 
 /// The chance that any core of a sound set is flagged by one of the three tests.
 constexpr double false_alarms = 0.05;
+// In mean squared residuals, which are 1 on average. A core below the first is never said to stray,
+// however exact the others are. Large residuals are less rare under a skewed or heavy-tailed error.
+constexpr double straying_misfit = 2;
+constexpr double long_tailed_misfit = 6;
+/// The other cores' scatter means little on fewer degrees of freedom.
+constexpr double least_freedom = 3;
+/// A given error is too small if the residuals are 1.5 times as large, and 3 sds above chance.
+constexpr double too_small_variance_ratio = 2.25;
+constexpr double too_small_score = 3;
 
 /// How far each core lies from the others. It is left out of their scatter, which it would
 /// otherwise widen enough to hide in.
 class LeaveOneOut {
  public:
-  LeaveOneOut(const std::vector<CorePeak>& peaks, double CorePeak::*offset,
-              double CorePeak::*variance)
-      : offset_(offset), others_(peaks.size() - 1.0) {
-    for (const CorePeak& peak : peaks) {
-      sum_ += peak.*offset;
-      squares_ += std::pow(peak.*offset, 2);
-      blur_ += peak.*variance / peaks.size();
+  LeaveOneOut(const std::vector<CoreMode>& core_modes, double CoreMode::*offset,
+              double CoreMode::*variance)
+      : offset_(offset), others_(core_modes.size() - 1.0) {
+    for (const CoreMode& mode : core_modes) {
+      sum_ += mode.*offset;
+      squares_ += std::pow(mode.*offset, 2);
+      blur_ += mode.*variance / core_modes.size();
     }
   }
 
-  double student_score(const CorePeak& peak) const {
-    const double own = peak.*offset_;
+  double student_score(const CoreMode& mode) const {
+    const double own = mode.*offset_;
     const double mean = (sum_ - own) / others_;
     const double scatter = (squares_ - own * own - others_ * mean * mean) / (others_ - 1);
     return (own - mean) / std::sqrt(std::max(scatter, 0.0) * (1 + 1 / others_) + blur_ + 1e-12);
   }
 
  private:
-  double CorePeak::*offset_;
+  double CoreMode::*offset_;
   double others_;
   double sum_ = 0;
   double squares_ = 0;
@@ -68,56 +77,56 @@ void warn_of_misfits(const CalibrationProblem& problem, PopulationFit& fit) {
 
 }  // namespace
 
-void judge_cores(const CalibrationProblem& problem, const Roles& roles,
-                 const std::vector<CorePeak>& peaks, PopulationFit& fit) {
+void diagnose_cores(const CalibrationProblem& problem, const Roles& roles,
+                    const std::vector<CoreMode>& core_modes, PopulationFit& fit) {
   using Ingress = models::IngressModel;
-  const double each = false_alarms / (3 * peaks.size());
-  const double far = models::student_limit(each, peaks.size() - 2.0);
-  const LeaveOneOut surface(peaks, &CorePeak::v_offset, &CorePeak::v_variance);
-  const LeaveOneOut ingress(peaks, &CorePeak::u_offset, &CorePeak::u_variance);
+  const double each = false_alarms / (3 * core_modes.size());
+  const double far = models::student_limit(each, core_modes.size() - 2.0);
+  const LeaveOneOut surface(core_modes, &CoreMode::v_offset, &CoreMode::v_variance);
+  const LeaveOneOut ingress(core_modes, &CoreMode::u_offset, &CoreMode::u_variance);
   const double own_values = (roles.of[Ingress::surface_chloride] == Role::varies ? 1 : 0) +
                             (roles.of[Ingress::diffusion] == Role::varies ? 1 : 0);
-  const auto spare = [&](const CorePeak& peak) {
-    return std::max(peak.measured - own_values, 1.0);
+  const auto spare = [&](const CoreMode& mode) {
+    return std::max(mode.measured - own_values, 1.0);
   };
   double all_squares = 0;
   double all_spare = 0;
-  for (const CorePeak& peak : peaks) {
-    all_squares += peak.squared_residuals;
-    all_spare += spare(peak);
+  for (const CoreMode& mode : core_modes) {
+    all_squares += mode.squared_residuals;
+    all_spare += spare(mode);
   }
 
-  // Large residuals are less rare under a skewed or heavy-tailed error.
   const bool long_tailed =
       problem.error && !problem.error->is_fixed() && problem.error->family() != "normal";
-  const double least_misfit = long_tailed ? 6 : 2;
-  fit.cores.resize(peaks.size());
-  for (const CorePeak& peak : peaks) {
+  const double least_misfit = long_tailed ? long_tailed_misfit : straying_misfit;
+  fit.cores.resize(core_modes.size());
+  for (const CoreMode& mode : core_modes) {
     std::vector<std::string> reasons;
     const auto test = [&](const LeaveOneOut& others, const char* name) {
-      const double score = others.student_score(peak);
+      const double score = others.student_score(mode);
       if (std::abs(score) > far)
         reasons.push_back(fmt::format("its {} is far {}", name, score > 0 ? "higher" : "lower"));
     };
     test(surface, "surface chloride");
     test(ingress, "diffusion");
-    const double other_spare = all_spare - spare(peak);
-    const double usual = (all_squares - peak.squared_residuals) / other_spare;
-    const double own = peak.squared_residuals / spare(peak);
-    if (other_spare > 3 && own > least_misfit &&
-        variance_ratio_score(own / std::max(usual, 1e-6), spare(peak), other_spare) >
+    const double other_spare = all_spare - spare(mode);
+    const double usual = (all_squares - mode.squared_residuals) / other_spare;
+    const double own = mode.squared_residuals / spare(mode);
+    if (other_spare > least_freedom && own > least_misfit &&
+        variance_ratio_score(own / std::max(usual, 1e-6), spare(mode), other_spare) >
             -models::normal_quantile(each)) {
       reasons.emplace_back("its readings stray from the model's shape");
     }
-    fit.cores[peak.profile] = {std::exp(peak.v), std::exp(peak.u), join(reasons, " and ")};
+    fit.cores[mode.profile] = {std::exp(mode.v), std::exp(mode.u), join(reasons, " and ")};
   }
   warn_of_misfits(problem, fit);
   const double ratio = all_squares / all_spare;
-  const auto strays = [&](const CorePeak& peak) {
-    return peak.squared_residuals > 2 * spare(peak);
+  const auto strays = [&](const CoreMode& mode) {
+    return mode.squared_residuals > straying_misfit * spare(mode);
   };
-  if (long_tailed && 2.0 * std::ranges::count_if(peaks, strays) <= peaks.size()) return;
-  if (problem.error && ratio > 2.25 && variance_ratio_score(ratio, all_spare, 1e9) > 3) {
+  if (long_tailed && 2.0 * std::ranges::count_if(core_modes, strays) <= core_modes.size()) return;
+  if (problem.error && ratio > too_small_variance_ratio &&
+      variance_ratio_score(ratio, all_spare, HUGE_VAL) > too_small_score) {
     fit.warnings.push_back(
         {"error_too_small",
          fmt::format(

@@ -1,5 +1,5 @@
-// The unknowns of the hub and their priors. Scales come first, because the placing of states lets
-// each axis depend on those before it.
+// The hyperparameters and their priors. Scales come first, because the transport map lets each axis
+// depend on those before it.
 #include <fmt/core.h>
 
 #include <algorithm>
@@ -7,10 +7,23 @@
 #include <numeric>
 
 #include "brine/models/internal/reading_model.hpp"
-#include "calibration/hub.hpp"
+#include "calibration/hyperparameters.hpp"
 
 namespace brine::cpt {
 namespace {
+
+// The default priors, which docs/calibration.md lists. Each is wide enough for a few cores to
+// outweigh it. Those of contents are multiples of a typical core's highest reading.
+constexpr double surface_log_sd = 2;
+constexpr double median_diffusion = 2e-12;
+constexpr double diffusion_log_sd = 3;
+constexpr double log_scatter_scale = 0.75;
+constexpr double logit_age_scatter_scale = 0.5;
+constexpr double mean_initial_chloride = 0.25;
+constexpr double deepest_convection = 0.05;
+constexpr double mean_absolute_error = 0.1;
+constexpr double relative_error_scale = 0.3;
+constexpr double test_ingress_log_sd = 5;
 
 Unknown half_normal_unknown(std::string name, double scale) {
   const double infinity = std::numeric_limits<double>::infinity();
@@ -32,8 +45,8 @@ Unknown lognormal_unknown(std::string name, double median, double log_sd) {
 
 }  // namespace
 
-Hub::Hub(const CalibrationProblem& problem, Roles roles, const RoughFit& rough, bool one_factor,
-         double highest_age_factor)
+Hyperparameters::Hyperparameters(const CalibrationProblem& problem, Roles roles,
+                                 const RoughFit& rough, bool one_factor, double highest_age_factor)
     : prior_(problem.prior),
       roles_(std::move(roles)),
       means_(roles_.of.size()),
@@ -42,15 +55,19 @@ Hub::Hub(const CalibrationProblem& problem, Roles roles, const RoughFit& rough, 
   using Ingress = models::IngressModel;
   // With no constant part, a deep reading would pin its content more tightly than a grid can
   // follow.
-  least_error_ = 1e-4 * rough.chloride;
+  constexpr double least_error_share = 1e-4;
+  least_error_ = least_error_share * rough.chloride;
   if (problem.error) {
     const models::ReadingModel given(*problem.error, problem.relative_error);
     if (!given.is_proportional()) least_error_ = given.width(0);
     given_relative_error_ = given.relative_width();
   } else {
-    const double start = std::max(rough.residual_sd, 10 * least_error_);
-    relative_error_ = add(half_normal_unknown("relative error", 0.3), start / rough.chloride);
-    absolute_error_ = add(exponential_unknown("absolute error", 0.1 * rough.chloride), start / 2);
+    constexpr double start_above_least = 10;  // At the floor itself the search has no slope.
+    const double start = std::max(rough.residual_sd, start_above_least * least_error_);
+    relative_error_ =
+        add(half_normal_unknown("relative error", relative_error_scale), start / rough.chloride);
+    absolute_error_ =
+        add(exponential_unknown("absolute error", mean_absolute_error * rough.chloride), start / 2);
   }
   add_scatter(rough);
   std::vector<std::size_t> order(roles_.of.size() - Ingress::model_error);
@@ -64,26 +81,29 @@ Hub::Hub(const CalibrationProblem& problem, Roles roles, const RoughFit& rough, 
   add_tests(rough, one_factor);
 }
 
-std::size_t Hub::add(Unknown unknown, double start_value) {
-  unknown.start = std::clamp(unknown.prior.to_score(start_value), -3.0, 3.0);
+std::size_t Hyperparameters::add(Unknown unknown, double start_value) {
+  constexpr double farthest_start = 3;  // A rough value may lie outside its prior.
+  unknown.start = std::clamp(unknown.prior.to_score(start_value), -farthest_start, farthest_start);
   maps_.emplace_back(unknown.prior);
   unknowns_.push_back(std::move(unknown));
   return unknowns_.size() - 1;
 }
 
-void Hub::add_scatter(const RoughFit& rough) {
+void Hyperparameters::add_scatter(const RoughFit& rough) {
   constexpr std::size_t surface = models::IngressModel::surface_chloride;
   constexpr std::size_t diffusion = models::IngressModel::diffusion;
-  constexpr double usual_scatter = 0.75;
+  constexpr double age_scatter_start = 0.2;  // Least squares give no rough value for it.
   if (roles_.age_factor && roles_.age_role() == Role::varies) {
-    sds_[*roles_.age_factor] = add(half_normal_unknown("sd of logit age_factor", 0.5), 0.2);
+    sds_[*roles_.age_factor] = add(
+        half_normal_unknown("sd of logit age_factor", logit_age_scatter_scale), age_scatter_start);
   }
   if (roles_.of[surface] == Role::varies) {
     sds_[surface] =
-        add(half_normal_unknown("sd of log surface_chloride", usual_scatter), rough.v_sd);
+        add(half_normal_unknown("sd of log surface_chloride", log_scatter_scale), rough.v_sd);
   }
   if (roles_.of[diffusion] == Role::varies) {
-    sds_[diffusion] = add(half_normal_unknown("sd of log diffusion", usual_scatter), rough.u_sd);
+    sds_[diffusion] =
+        add(half_normal_unknown("sd of log diffusion", log_scatter_scale), rough.u_sd);
   }
   if (sds_[surface] && sds_[diffusion]) {
     correlation_ =
@@ -93,7 +113,8 @@ void Hub::add_scatter(const RoughFit& rough) {
   }
 }
 
-void Hub::add_mean(std::size_t parameter, const RoughFit& rough, double highest_age_factor) {
+void Hyperparameters::add_mean(std::size_t parameter, const RoughFit& rough,
+                               double highest_age_factor) {
   using Ingress = models::IngressModel;
   const std::string& name = roles_.model->parameters()[parameter].name;
   const bool varies = roles_.of[parameter] == Role::varies;
@@ -105,22 +126,24 @@ void Hub::add_mean(std::size_t parameter, const RoughFit& rough, double highest_
       unknown.prior = unknown.prior.truncated(info.min, logistic ? 1 : info.max);
     }
   } else if (parameter == Ingress::surface_chloride) {
-    unknown = lognormal_unknown(name, rough.chloride, 2);
+    unknown = lognormal_unknown(name, rough.chloride, surface_log_sd);
   } else if (parameter == Ingress::diffusion) {
-    unknown = lognormal_unknown(name, 2e-12, 3);
+    unknown = lognormal_unknown(name, median_diffusion, diffusion_log_sd);
     unknown.description += " (m2/s)";
   } else if (parameter == Ingress::initial_chloride) {
-    unknown = exponential_unknown(name, 0.25 * rough.chloride);
+    unknown = exponential_unknown(name, mean_initial_chloride * rough.chloride);
   } else if (parameter == roles_.age_factor) {
     const double highest = varies ? 1 : highest_age_factor;
     unknown = {name, models::Distribution::uniform(0, highest),
                fmt::format("uniform, 0 to {:g}", highest)};
   } else {
-    unknown = {name, models::Distribution::uniform(0, 0.05), "uniform, 0 to 50 mm"};
+    unknown = {name, models::Distribution::uniform(0, deepest_convection),
+               fmt::format("uniform, 0 to {:g} mm", deepest_convection / models::millimetre)};
   }
 
+  constexpr double shallow_quantile = 0.05;  // Most concrete has next to no convection zone.
   double start = unknown.prior.quantile(
-      unknown.description.empty() || name != "convection_depth" ? 0.5 : 0.05);
+      unknown.description.empty() || name != "convection_depth" ? 0.5 : shallow_quantile);
   if (parameter == Ingress::surface_chloride) start = std::exp(rough.v);
   if (parameter == Ingress::initial_chloride) start = rough.initial;
   if (parameter == Ingress::diffusion) {
@@ -139,10 +162,11 @@ void Hub::add_mean(std::size_t parameter, const RoughFit& rough, double highest_
 
 /// The prior is on the ingress of a test, not on its equivalent time. One on the time would favour
 /// some age factors over others, about which the test alone says nothing.
-void Hub::add_tests(const RoughFit& rough, bool one_factor) {
+void Hyperparameters::add_tests(const RoughFit& rough, bool one_factor) {
   const auto add_test = [&](const std::string& tests, double u) {
     add({fmt::format("log of I(t) in {} over that in natural exposure", tests),
-         models::Distribution::normal({0, 5}), "normal, mean 0, sd 5"},
+         models::Distribution::normal({0, test_ingress_log_sd}),
+         fmt::format("normal, mean 0, sd {:g}", test_ingress_log_sd)},
         u - rough.u);
   };
   const std::vector<double>& times = roles_.test_times;
@@ -159,7 +183,7 @@ void Hub::add_tests(const RoughFit& rough, bool one_factor) {
   }
 }
 
-std::vector<double> Hub::start() const {
+std::vector<double> Hyperparameters::start() const {
   std::vector<double> state;
   state.reserve(unknowns_.size());
   for (const Unknown& unknown : unknowns_) state.push_back(unknown.start);

@@ -11,9 +11,9 @@
 
 namespace brine::cpt {
 
-/// One core's clique. Its own node is the pair v = log Cs and u = log I(t), on a grid that is laid
-/// around their most probable values in each state of the hub.
-struct CoreNode {
+/// One core. Its own parameters are v = log Cs and u = log I(t), which are integrated out on a grid
+/// around their mode in each state of the hyperparameters (adaptive quadrature).
+struct CoreReadings {
   struct Reading {
     double value;  ///< Less the centre of the error.
     int side;      ///< As models::censored_side gives it.
@@ -57,9 +57,9 @@ struct CoreGrid {
 /// From coarse to fine.
 const std::vector<CoreGrid>& core_grids();
 
-/// The columns that say what each state of the hub means for a core: u = u_mean + u_sd z1 and
+/// The columns of a core's prior in each state: u = u_mean + u_sd z1 and
 /// v = v_mean + v_slope z1 + v_sd z2, for standard normal z1 and z2. Any sd may be 0.
-struct CoreLaw {
+struct CorePrior {
   enum : std::size_t {
     v_mean,
     v_slope,
@@ -74,17 +74,17 @@ struct CoreLaw {
   };
 };
 
-/// The columns of a core's answer: its message, and the peak of its posterior.
-struct CoreMessage {
+/// The columns of a core's answer: its marginal likelihood, and the mode of its posterior.
+struct CoreIntegral {
   enum : std::size_t { log_value, v, u, v_variance, u_variance, squared_residuals, columns };
 };
 
-/// The states in `law` must be a multiple of this.
+/// The states in `core_priors` must be a multiple of this.
 inline constexpr std::size_t state_pack = 8;
 
-/// Sums the core's node out: the density of its readings in each state of the hub.
-void core_message(const CoreNode& core, const CoreGrid& grid, const ReadingError& error,
-                  const models::Columns& law, models::Columns& message,
-                  std::vector<double>& scratch);
+/// The density of the core's readings in each state of the hyperparameters.
+void integrate_core(const CoreReadings& core, const CoreGrid& grid, const ReadingError& error,
+                    const models::Columns& core_priors, models::Columns& integral,
+                    std::vector<double>& scratch);
 
 }  // namespace brine::cpt

@@ -4,21 +4,24 @@
 #include <cmath>
 
 #include "brine/base/internal/text.hpp"
-#include "calibration/judge.hpp"
+#include "calibration/diagnose.hpp"
+#include "calibration/maximise.hpp"
 
 namespace brine::cpt {
 namespace {
 
 /// The width of the age factor's interval after more natural cores at `time`, by the regression of
 /// log I on its slope in the age factor.
-double width_with_more_cores(const CalibrationProblem& problem, const Hub& hub,
-                             const HubValues& values, std::size_t age, double width, double time,
+double width_with_more_cores(const CalibrationProblem& problem, const Hyperparameters& hyper,
+                             const HyperValues& values, std::size_t age, double width, double time,
                              double cores) {
   constexpr double nudge = 1e-3;
+  constexpr double sds_in_interval = 3.29;  // Of a normal 90 % interval.
+  constexpr double least_scatter = 0.1;     // Reading errors blur log I even where D does not vary.
   models::Columns younger = values.parameters;
   younger[age][0] -= nudge;
   const auto slope = [&](double at) {
-    const auto& model = *hub.roles().model;
+    const auto& model = *hyper.roles().model;
     return (log_integral(model, values.parameters, at)[0] - log_integral(model, younger, at)[0]) /
            nudge;
   };
@@ -28,19 +31,23 @@ double width_with_more_cores(const CalibrationProblem& problem, const Hub& hub,
     if (!profile.accelerated) mean += (slope(profile.time) - mean) / ++count;
   }
   const double leverage = count * cores / (count + cores) * std::pow(slope(time) - mean, 2);
-  const double scatter = 3.29 * std::max(values.diffusion.sd[0], 0.1);
+  const double scatter = sds_in_interval * std::max(values.diffusion.sd[0], least_scatter);
   return 1 / std::sqrt(1 / (width * width) + leverage / (scatter * scatter));
 }
 
-Warning weak_age_factor(const CalibrationProblem& problem, const Hub& hub, const HubValues& values,
-                        std::size_t age, const IntervalEstimate& estimate) {
+Warning weak_age_factor(const CalibrationProblem& problem, const Hyperparameters& hyper,
+                        const HyperValues& values, std::size_t age,
+                        const IntervalEstimate& estimate) {
+  // The advice is for a modest campaign, at an age that is clearly later or earlier.
   constexpr double cores = 6;
-  const Roles& roles = hub.roles();
+  constexpr double later = 3;
+  constexpr double earlier = 0.5;
+  const Roles& roles = hyper.roles();
   const double first = roles.natural_times.front();
   const double last = roles.natural_times.back();
   const double width = estimate.high - estimate.low;
   const auto after = [&](double time) {
-    return width_with_more_cores(problem, hub, values, age, width, time, cores);
+    return width_with_more_cores(problem, hyper, values, age, width, time, cores);
   };
   std::string message = fmt::format(
       "the age factor is poorly identified (90 % interval {:.2f} to {:.2f}); the natural cores {}. "
@@ -52,9 +59,9 @@ Warning weak_age_factor(const CalibrationProblem& problem, const Hub& hub, const
           ? fmt::format("are all {:.0f} days old, so it rests on other evidence or its prior",
                         first / models::day)
           : fmt::format("span only {:.0f} to {:.0f} days", first / models::day, last / models::day),
-      cores, 3 * last / models::day, width, after(3 * last), first / 2 / models::day,
-      after(first / 2));
-  if (hub.unknowns().size() - hub.first_test_axis() > 1) {
+      cores, later * last / models::day, width, after(later * last), earlier * first / models::day,
+      after(earlier * first));
+  if (hyper.unknowns().size() - hyper.first_test_axis() > 1) {
     message += ". Accelerated cores narrow it only under procedure = \"joint\"";
   }
   return {"age_factor_poorly_identified", message};
@@ -62,14 +69,16 @@ Warning weak_age_factor(const CalibrationProblem& problem, const Hub& hub, const
 
 /// Of an interval's end. If the prior is right, one lies this far out a few times in a thousand.
 bool is_far_in_tail(const models::Distribution& prior, double end) {
+  constexpr double far_score = 3.2;
   // Beside an edge where the density stays high, as at no initial chloride, there is no tail.
-  const bool thin =
-      prior.family() == "lognormal" || prior.pdf(end) < 0.1 * prior.pdf(prior.quantile(0.5));
-  return thin && std::abs(prior.to_score(end)) > 3.2;
+  constexpr double thin_density = 0.1;
+  const bool thin = prior.family() == "lognormal" ||
+                    prior.pdf(end) < thin_density * prior.pdf(prior.quantile(0.5));
+  return thin && std::abs(prior.to_score(end)) > far_score;
 }
 
-void judge_against_prior(const Unknown& unknown, const models::ParameterInfo& info,
-                         const IntervalEstimate& estimate, Warnings& warnings) {
+void diagnose_against_prior(const Unknown& unknown, const models::ParameterInfo& info,
+                            const IntervalEstimate& estimate, Warnings& warnings) {
   const bool given = unknown.description.empty();
   const auto shown = [&](double value) {
     const std::string unit = models::display_unit(info.dimension);
@@ -114,25 +123,30 @@ bool presses_against(const IntervalEstimate& estimate, const models::Distributio
                      double edge) {
   if (std::isinf(edge)) return false;
   const double end = edge > estimate.value ? estimate.high : estimate.low;
-  const bool learnt = prior.cdf(estimate.high) - prior.cdf(estimate.low) < 0.7;
+  // An interval that still holds most of the prior reaches the edge whatever the cores say.
+  constexpr double most_prior_mass = 0.7;
+  const bool learnt = prior.cdf(estimate.high) - prior.cdf(estimate.low) < most_prior_mass;
   // The share is that of a normal posterior which peaks one standard deviation inside the edge.
-  return learnt && std::abs(edge - end) <= 0.16 * std::abs(end - estimate.value);
+  constexpr double pressing_share = 0.16;
+  return learnt && std::abs(edge - end) <= pressing_share * std::abs(end - estimate.value);
 }
 
-void judge_estimates(const CalibrationProblem& problem, const Hub& hub,
-                     std::span<const double> summit, PopulationFit& fit) {
+void diagnose_estimates(const CalibrationProblem& problem, const Hyperparameters& hyper,
+                        std::span<const double> mode, PopulationFit& fit) {
+  // Past these, the priors decide a prediction as much as the cores do.
   constexpr double widest_age_interval = 0.25;
   constexpr double widest_ratio = 20;
   constexpr std::size_t fewest_cores = 5;
-  const Roles& roles = hub.roles();
+  constexpr double open_ended_ratio = 5;  // A tail this long decides the mean.
+  const Roles& roles = hyper.roles();
   for (const ParameterEstimate& estimate : fit.parameters) {
     const std::size_t p = roles.model->parameter_index(estimate.name);
     const IntervalEstimate& mean = estimate.mean;
-    judge_against_prior(hub.unknowns()[hub.axis_of(p).value_or(0)], roles.model->parameters()[p],
-                        mean, fit.warnings);
+    diagnose_against_prior(hyper.unknowns()[hyper.axis_of(p).value_or(0)],
+                           roles.model->parameters()[p], mean, fit.warnings);
     if (p == roles.age_factor && mean.high - mean.low > widest_age_interval) {
       fit.warnings.push_back(
-          weak_age_factor(problem, hub, hub.decode(single_state(summit)), p, mean));
+          weak_age_factor(problem, hyper, hyper.decode(repeated_state(mode)), p, mean));
     }
     if ((p == models::IngressModel::surface_chloride || p == models::IngressModel::diffusion) &&
         mean.high > widest_ratio * mean.low) {
@@ -144,7 +158,7 @@ void judge_estimates(const CalibrationProblem& problem, const Hub& hub,
     }
   }
   for (const EquivalentTime& test : fit.equivalent_times) {
-    if (test.time.high < 5 * test.time.value) continue;
+    if (test.time.high < open_ended_ratio * test.time.value) continue;
     fit.warnings.push_back(
         {"equivalent_time_open_ended",
          fmt::format(

@@ -1,4 +1,4 @@
-#include "calibration/hub.hpp"
+#include "calibration/hyperparameters.hpp"
 
 #include <algorithm>
 #include <cmath>
@@ -6,7 +6,7 @@
 
 #include "brine/models/internal/content_prior.hpp"
 #include "brine/models/internal/vector_math.hpp"
-#include "calibration/core_node.hpp"
+#include "calibration/core_quadrature.hpp"
 
 namespace brine::cpt {
 namespace {
@@ -16,21 +16,24 @@ namespace {
 void solve_stretch(const models::IngressModel& model, const models::Columns& parameters,
                    double time, std::span<const double> target, std::span<double> stretch,
                    std::span<double> excess) {
-  constexpr double farthest = 1e6;
-  constexpr double nudge = 1e-4;
+  constexpr double farthest = 1e6;      // An age factor near 1 leaves some targets out of reach.
+  constexpr double nudge = 1e-4;        // Of log t, for the slope.
+  constexpr double least_slope = 1e-9;  // Where the ingress has stopped.
+  constexpr double tolerance = 1e-6;    // Far under the posterior's width.
+  constexpr int most_passes = 30;       // Newton needs far fewer where there is a root.
   std::ranges::fill(stretch, 1.0);
-  for (int pass = 0; pass < 30; ++pass) {
+  for (int pass = 0; pass < most_passes; ++pass) {
     const auto here = log_integral(model, parameters, time, stretch);
     const auto later = log_integral(model, parameters, time * std::exp(nudge), stretch);
     std::vector<double> next(here.size());
-    bool settled = true;
+    bool converged = true;
     for (std::size_t i = 0; i < here.size(); ++i) {
       excess[i] = target[i] - here[i];
-      const double slope = std::max((later[i] - here[i]) / nudge, 1e-9);
+      const double slope = std::max((later[i] - here[i]) / nudge, least_slope);
       next[i] = std::clamp(stretch[i] * std::exp(excess[i] / slope), 1 / farthest, farthest);
-      settled = settled && !(std::abs(next[i] / stretch[i] - 1) > 1e-6);
+      converged = converged && !(std::abs(next[i] / stretch[i] - 1) > tolerance);
     }
-    if (settled || pass == 29) return;
+    if (converged || pass + 1 == most_passes) return;
     std::ranges::copy(next, stretch.begin());
   }
 }
@@ -46,21 +49,21 @@ std::vector<double> log_integral(const models::IngressModel& model, models::Colu
   return {integral[0].begin(), integral[0].end()};
 }
 
-Hub Hub::with_equivalent_times(std::vector<double> times) const {
-  Hub copy = *this;
+Hyperparameters Hyperparameters::with_equivalent_times(std::vector<double> times) const {
+  Hyperparameters copy = *this;
   copy.given_times_ = std::move(times);
   return copy;
 }
 
-std::vector<double> Hub::values_of(const models::Columns& states,
-                                   std::optional<std::size_t> axis) const {
+std::vector<double> Hyperparameters::values_of(const models::Columns& states,
+                                               std::optional<std::size_t> axis) const {
   std::vector<double> values(states.cases());
   if (axis) maps_[*axis].apply(states[*axis], values);
   return values;
 }
 
-Spread Hub::lognormal_spread(const models::Columns& states, std::size_t parameter,
-                             std::span<const double> means) const {
+Spread Hyperparameters::lognormal_spread(const models::Columns& states, std::size_t parameter,
+                                         std::span<const double> means) const {
   Spread spread{{means.begin(), means.end()}, values_of(states, sds_[parameter])};
   if (roles_.of[parameter] == Role::known) {
     const models::Distribution& given = prior_.distribution(parameter);
@@ -72,11 +75,11 @@ Spread Hub::lognormal_spread(const models::Columns& states, std::size_t paramete
   return spread;
 }
 
-HubValues Hub::decode(const models::Columns& states) const {
+HyperValues Hyperparameters::decode(const models::Columns& states) const {
   constexpr std::size_t surface = models::IngressModel::surface_chloride;
   constexpr std::size_t diffusion = models::IngressModel::diffusion;
   const std::size_t count = states.cases();
-  HubValues values{std::vector<double>(count), models::Columns(roles_.of.size(), count)};
+  HyperValues values{std::vector<double>(count), models::Columns(roles_.of.size(), count)};
   for (std::size_t axis = 0; axis < unknowns_.size(); ++axis) {
     if (pivoted_ && axis == means_[diffusion]) continue;
     for (std::size_t i = 0; i < count; ++i) values.log_prior[i] -= std::pow(states[axis][i], 2) / 2;
@@ -119,7 +122,7 @@ HubValues Hub::decode(const models::Columns& states) const {
   return values;
 }
 
-void Hub::decode_tests(const models::Columns& states, HubValues& values) const {
+void Hyperparameters::decode_tests(const models::Columns& states, HyperValues& values) const {
   const std::vector<double>& times = roles_.test_times;
   values.stretch = values.excess = models::Columns(times.size(), states.cases());
   if (times.empty()) return;
@@ -143,11 +146,10 @@ void Hub::decode_tests(const models::Columns& states, HubValues& values) const {
   }
 }
 
-void Hub::core_law(const HubValues& values, double time, bool accelerated,
-                   models::Columns& law) const {
+void Hyperparameters::core_prior(const HyperValues& values, double time, bool accelerated,
+                                 models::Columns& core_priors) const {
   const std::size_t count = values.log_prior.size();
-  const std::size_t test =
-      std::ranges::lower_bound(roles_.test_times, time) - roles_.test_times.begin();
+  const std::size_t test = roles_.test_of(time);
   const auto stretch = accelerated ? values.stretch[test] : std::span<const double>();
   const auto log_time = log_integral(*roles_.model, values.parameters, time, stretch);
 
@@ -169,22 +171,24 @@ void Hub::core_law(const HubValues& values, double time, bool accelerated,
     }
   }
 
-  law.resize(CoreLaw::columns, count);
+  core_priors.resize(CorePrior::columns, count);
   const auto convection = roles_.model->find_parameter("convection_depth");
   for (std::size_t i = 0; i < count; ++i) {
     const double own_sd = values.diffusion.sd[i];
     const double u_sd = std::sqrt(own_sd * own_sd + std::max(square[i] - shift[i] * shift[i], 0.0));
     const double tie = u_sd > 0 ? values.correlation[i] * own_sd / u_sd : 0;
-    law[CoreLaw::u_mean][i] = values.diffusion.location[i] + log_time[i] + shift[i] +
-                              (accelerated ? values.excess[test][i] : 0);
-    law[CoreLaw::u_sd][i] = u_sd;
-    law[CoreLaw::v_mean][i] = values.surface.location[i];
-    law[CoreLaw::v_slope][i] = values.surface.sd[i] * tie;
-    law[CoreLaw::v_sd][i] = values.surface.sd[i] * std::sqrt(std::max(1 - tie * tie, 0.0));
-    law[CoreLaw::initial][i] = values.parameters[models::IngressModel::initial_chloride][i];
-    law[CoreLaw::convection][i] = convection ? values.parameters[*convection][i] : 0;
-    law[CoreLaw::absolute_variance][i] = std::pow(values.absolute_error[i], 2);
-    law[CoreLaw::relative_variance][i] = std::pow(values.relative_error[i], 2);
+    core_priors[CorePrior::u_mean][i] = values.diffusion.location[i] + log_time[i] + shift[i] +
+                                        (accelerated ? values.excess[test][i] : 0);
+    core_priors[CorePrior::u_sd][i] = u_sd;
+    core_priors[CorePrior::v_mean][i] = values.surface.location[i];
+    core_priors[CorePrior::v_slope][i] = values.surface.sd[i] * tie;
+    core_priors[CorePrior::v_sd][i] =
+        values.surface.sd[i] * std::sqrt(std::max(1 - tie * tie, 0.0));
+    core_priors[CorePrior::initial][i] =
+        values.parameters[models::IngressModel::initial_chloride][i];
+    core_priors[CorePrior::convection][i] = convection ? values.parameters[*convection][i] : 0;
+    core_priors[CorePrior::absolute_variance][i] = std::pow(values.absolute_error[i], 2);
+    core_priors[CorePrior::relative_variance][i] = std::pow(values.relative_error[i], 2);
   }
 }
 

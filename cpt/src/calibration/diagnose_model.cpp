@@ -7,13 +7,16 @@
 #include "brine/base/internal/text.hpp"
 #include "brine/models/internal/student.hpp"
 #include "brine/models/internal/surface_peak.hpp"
-#include "calibration/judge.hpp"
+#include "calibration/diagnose.hpp"
 
 namespace brine::cpt {
 namespace {
 
 /// With thousands of cores, a departure can be certain and yet too small to matter.
 constexpr double least_departure = 1.15;
+/// The levels of the tests, low enough for all five together to warn of few sound sets of cores.
+constexpr double shift_level = 0.01;
+constexpr double trend_level = 0.005;
 
 /// How far some cores' log Cs or log I lie from the middle of their population.
 class Offsets {
@@ -28,7 +31,7 @@ class Offsets {
   std::optional<double> shift() const {
     const double count = offsets_.size();
     const double variance = (product(offsets_, offsets_) / (count - 1) + blur_) / count;
-    return departure(mean(offsets_), variance, models::student_limit(0.01, count - 1));
+    return departure(mean(offsets_), variance, models::student_limit(shift_level, count - 1));
   }
 
   /// The same, from the lowest covariate to the highest.
@@ -41,7 +44,7 @@ class Offsets {
     const double scatter = (product(offsets_, offsets_) - slope * slope * leverage) / freedom;
     const double span = highest - lowest;
     return departure(slope * span, (scatter + blur_) / leverage * span * span,
-                     models::student_limit(0.005, freedom));
+                     models::student_limit(trend_level, freedom));
   }
 
  private:
@@ -68,18 +71,18 @@ std::string times_higher_or_lower(double factor) {
                      factor > 1 ? "higher" : "lower");
 }
 
-void judge_groups(const CalibrationProblem& problem, const Roles& roles,
-                  const std::vector<CorePeak>& peaks, Warnings& warnings) {
+void diagnose_groups(const CalibrationProblem& problem, const Roles& roles,
+                     const std::vector<CoreMode>& core_modes, Warnings& warnings) {
   Offsets surface_by_exposure;
   Offsets surface_by_age;
   Offsets ingress_by_age;
-  for (const CorePeak& peak : peaks) {
-    const models::Profile& profile = problem.profiles[peak.profile];
-    surface_by_exposure.add(profile.accelerated ? 1 : 0, peak.v_offset, peak.v_variance);
+  for (const CoreMode& mode : core_modes) {
+    const models::Profile& profile = problem.profiles[mode.profile];
+    surface_by_exposure.add(profile.accelerated ? 1 : 0, mode.v_offset, mode.v_variance);
     if (profile.accelerated) continue;
     const double age = std::log(profile.time / roles.natural_times.front());
-    surface_by_age.add(age, peak.v_offset, peak.v_variance);
-    ingress_by_age.add(age, peak.u_offset, peak.u_variance);
+    surface_by_age.add(age, mode.v_offset, mode.v_variance);
+    ingress_by_age.add(age, mode.u_offset, mode.u_variance);
   }
   const auto warn = [&](const char* code, std::optional<double> factor, const std::string& subject,
                         const std::string& rest) {
@@ -113,13 +116,8 @@ void judge_groups(const CalibrationProblem& problem, const Roles& roles,
        fmt::format("than the youngest and the model's ageing imply; {}", advice));
 }
 
-/// Neither vary nor common may name a parameter to which the study gives one value.
-bool is_pinned(const CalibrationProblem& problem, std::size_t parameter) {
-  return problem.prior.is_given(parameter) && problem.prior.distribution(parameter).is_fixed();
-}
-
-void judge_shapes(const CalibrationProblem& problem, const Roles& roles, const RoughFit& rough,
-                  Warnings& warnings) {
+void diagnose_shapes(const CalibrationProblem& problem, const Roles& roles, const RoughFit& rough,
+                     Warnings& warnings) {
   const std::size_t cores = problem.profiles.size();
   if (rough.falling == 0) {
     warnings.push_back({"no_ingress_seen",
@@ -142,7 +140,7 @@ void judge_shapes(const CalibrationProblem& problem, const Roles& roles, const R
          fmt::format("{} of the {} profiles level out above the initial chloride, which inflates "
                      "the diffusion; {}",
                      rough.levelling, cores,
-                     is_pinned(problem, models::IngressModel::initial_chloride)
+                     is_fixed_by_study(problem.prior, models::IngressModel::initial_chloride)
                          ? "raise initial_chloride under [parameters], or remove it there and list "
                            "it under common"
                          : "add initial_chloride to common under [calibrate]")});
@@ -150,9 +148,9 @@ void judge_shapes(const CalibrationProblem& problem, const Roles& roles, const R
 }
 
 /// A parameter that is wrongly the same for all cores shows only in the estimated error.
-void judge_error_size(const CalibrationProblem& problem, const Roles& roles, const RoughFit& rough,
-                      PopulationFit& fit) {
-  constexpr double largest_share = 0.2;
+void diagnose_error_size(const CalibrationProblem& problem, const Roles& roles,
+                         const RoughFit& rough, PopulationFit& fit) {
+  constexpr double largest_share = 0.2;  // Well above what sampling and analysis explain.
   if (!fit.error) return;
   const double share =
       std::hypot(fit.error->absolute.value / rough.chloride, fit.error->relative.value);
@@ -161,7 +159,7 @@ void judge_error_size(const CalibrationProblem& problem, const Roles& roles, con
   for (const std::size_t p :
        {models::IngressModel::surface_chloride, models::IngressModel::diffusion}) {
     if (roles.of[p] != Role::varies) held.push_back(roles.model->parameters()[p].name);
-    if (is_pinned(problem, p)) pinned.push_back(roles.model->parameters()[p].name);
+    if (is_fixed_by_study(problem.prior, p)) pinned.push_back(roles.model->parameters()[p].name);
   }
   if (share < largest_share || held.empty()) return;
   std::vector<std::string> steps;
@@ -176,11 +174,11 @@ void judge_error_size(const CalibrationProblem& problem, const Roles& roles, con
 
 }  // namespace
 
-void judge_model(const CalibrationProblem& problem, const Roles& roles, const RoughFit& rough,
-                 const std::vector<CorePeak>& peaks, PopulationFit& fit) {
-  judge_shapes(problem, roles, rough, fit.warnings);
-  judge_groups(problem, roles, peaks, fit.warnings);
-  judge_error_size(problem, roles, rough, fit);
+void diagnose_model(const CalibrationProblem& problem, const Roles& roles, const RoughFit& rough,
+                    const std::vector<CoreMode>& core_modes, PopulationFit& fit) {
+  diagnose_shapes(problem, roles, rough, fit.warnings);
+  diagnose_groups(problem, roles, core_modes, fit.warnings);
+  diagnose_error_size(problem, roles, rough, fit);
 }
 
 }  // namespace brine::cpt
