@@ -2,6 +2,7 @@
 
 #include <algorithm>
 #include <array>
+#include <bit>
 #include <cmath>
 #include <limits>
 #include <numeric>
@@ -18,8 +19,8 @@ constexpr double log_impossible = -std::numeric_limits<double>::infinity();
 
 /// Up to this width, laying a group's priors side by side costs more than the sums themselves.
 constexpr std::size_t widest_narrow_table = 4;
-/// The rows whose weights are transposed at a time, so that they stay in the first cache.
-constexpr std::size_t rows_per_window = 128;
+/// The rows whose weights are transposed at a time: one for each bit of a mask.
+constexpr std::size_t rows_per_window = 64;
 /// The members and states of one task of collect: a few tenths of a millisecond, in cache.
 constexpr std::size_t members_per_collection = 2048;
 constexpr std::size_t states_per_collection = 256;
@@ -31,19 +32,51 @@ constexpr double total_tolerance = 1e-11;
 template <std::size_t width>
 void average_narrow_rows(std::span<const double* const> table, const SparsePrior& prior,
                          double* out) {
-  std::array<double, width> sums{};
-  for (std::size_t i = 0; i < prior.rows.size(); ++i) {
+  // Two sums, so that neither waits for its last addition.
+  std::array<double, width> even{};
+  std::array<double, width> odd{};
+  const auto add = [&](std::array<double, width>& sums, std::size_t i) {
     const double* row = table[prior.rows[i]];
     for (std::size_t c = 0; c < width; ++c) sums[c] += prior.probabilities[i] * row[c];
+  };
+  const std::size_t size = prior.rows.size();
+  for (std::size_t i = 0; i + 1 < size; i += 2) {
+    add(even, i);
+    add(odd, i + 1);
   }
-  std::ranges::copy(sums, out);
+  if (size % 2 == 1) add(even, size - 1);
+  for (std::size_t c = 0; c < width; ++c) out[c] = even[c] + odd[c];
+}
+
+/// Copies a prior's weights from its entry `next` on into one lane of the window that begins at the
+/// row `first`, and advances `next`. Returns the mask of their places.
+std::uint64_t fill_lane(const SparsePrior& prior, std::size_t& next, std::size_t first,
+                        std::size_t lane, std::span<ByPrior> window) {
+  // Rows come in runs, and a run is several times as quick as places that are looked up singly.
+  constexpr std::size_t run = 8;
+  std::uint64_t used = 0;
+  std::size_t i = next;
+  while (i < prior.rows.size() && prior.rows[i] < first + rows_per_window) {
+    const std::size_t place = prior.rows[i] - first;
+    const bool whole = i + run <= prior.rows.size() && place + run <= rows_per_window &&
+                       prior.rows[i + run - 1] == prior.rows[i] + run - 1;
+    if (whole) {
+      for (std::size_t k = 0; k < run; ++k) window[place + k][lane] = prior.probabilities[i++];
+      used |= ((std::uint64_t{1} << run) - 1) << place;
+    } else {
+      window[place][lane] = prior.probabilities[i++];
+      used |= std::uint64_t{1} << place;
+    }
+  }
+  next = i;
+  return used;
 }
 
 /// One dense matrix product over the rows that any prior of the group has.
 void average_wide_rows(std::span<const double* const> table, std::size_t width,
                        std::span<const SparsePrior> group, std::span<double* const> out) {
   std::array<ByPrior, rows_per_window> window{};
-  std::array<bool, rows_per_window> used{};
+
   std::array<std::size_t, priors_per_group> done{};
   std::vector<const double*> rows;
   std::vector<ByPrior> weights;
@@ -52,20 +85,14 @@ void average_wide_rows(std::span<const double* const> table, std::size_t width,
   std::vector<ByPrior> sums(width);
   for (std::size_t first = 0, next = 0; first < table.size(); first = next) {
     next = table.size();
+    std::uint64_t used = 0;
     for (std::size_t s = 0; s < group.size(); ++s) {
-      const std::span<const std::uint32_t> own = group[s].rows;
-      const double* probabilities = group[s].probabilities.data();
-      std::size_t i = done[s];
-      for (; i < own.size() && own[i] < first + rows_per_window; ++i) {
-        const std::size_t place = own[i] - first;
-        window[place][s] = probabilities[i];
-        used[place] = true;
-      }
-      done[s] = i;
-      if (i < own.size()) next = std::min<std::size_t>(next, own[i]);
+      used |= fill_lane(group[s], done[s], first, s, window);
+      if (done[s] < group[s].rows.size())
+        next = std::min<std::size_t>(next, group[s].rows[done[s]]);
     }
-    for (std::size_t place = 0; place < rows_per_window; ++place) {
-      if (!std::exchange(used[place], false)) continue;
+    for (; used != 0; used &= used - 1) {
+      const auto place = static_cast<std::size_t>(std::countr_zero(used));
       rows.push_back(table[first + place]);
       weights.push_back(std::exchange(window[place], {}));
       if (rows.size() < rows_per_tile) continue;
