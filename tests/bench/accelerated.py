@@ -3,7 +3,7 @@
 from typing import Any
 
 from cores import DIFFUSION, DIFFUSION_COV, Batch, Concrete, write_study
-from harness import ROOT, at_most, brine, row, scratch
+from harness import ROOT, at_most, beside_release, brine, row, scratch
 
 SEEDS = range(1, 4)
 DEPTHS = [1.5 + 3 * i for i in range(10)]
@@ -57,17 +57,20 @@ def equivalent_times() -> None:
 def time_and_memory() -> None:
     laboratory = ROOT / "examples" / "laboratory" / "laboratory.toml"
     for procedure in ["iterative", "joint", "published"]:
-        done = brine("calibrate", laboratory, "--procedure", procedure)
-        at_most(f"27 cores, {procedure}", done.seconds, 30 if procedure == "published" else 2, "s")
+        check = f"27 cores, {procedure}"
+        done = beside_release(check, "calibrate", laboratory, "--procedure", procedure, "--json")
+        at_most(check, done.seconds, 30 if procedure == "published" else 2, "s")
         at_most("  memory", done.peak_mb, 1000, "MB")
     limit = 10.0
     concrete = Concrete(initial=0.02, absolute_error=0.01, relative_error=0.05)
     for cores in (3000, 30000):
         batches = [Batch(day, cores // 9) for day in (65, 207, 320)]
         batches += [Batch(day, 2 * cores // 9 + 1, 4 * day) for day in (65, 212, 436)]
+        check = f"{cores} cores, iterative"
         with scratch() as folder:
-            done = brine("calibrate", write_study(folder, concrete, batches, DEPTHS, 1))
-        at_most(f"{cores} cores, iterative", done.seconds, round(limit, 1), "s")
+            study = write_study(folder, concrete, batches, DEPTHS, 1)
+            done = beside_release(check, "calibrate", study, "--json")
+        at_most(check, done.seconds, round(limit, 1), "s")
         at_most("  memory", done.peak_mb, 1000, "MB")
         limit = 10 * done.seconds
 

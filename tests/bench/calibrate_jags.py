@@ -5,7 +5,7 @@ from pathlib import Path
 import numpy as np
 from cores import Array
 from florida import CHLORIDE, DEPTH, readings_of
-from harness import at_most, brine, faster, row, run, scratch, shared_file
+from harness import at_most, beside_release, faster, row, run, scratch, shared_file
 
 ITERATIONS = 40_000
 EFFECTIVE_DRAWS = 5000
@@ -69,7 +69,8 @@ def effective_draws(chain: Array) -> float:
 
 
 def main() -> None:
-    ours = brine("calibrate", shared_file("reference/florida-bsb.toml"), repeats=3)
+    study = shared_file("reference/florida-bsb.toml")
+    ours = beside_release("Calibrating the BSB cores", "calibrate", study, "--json")
     with scratch() as folder:
         write_jags_files(folder)
         seconds = run(["jags", "script"], cwd=folder).seconds

@@ -1,7 +1,9 @@
 """What the benchmarks share: running programs, timing peers, and a table of results."""
 
+import functools
 import json
 import math
+import os
 import subprocess
 import tempfile
 import time
@@ -14,6 +16,10 @@ from typing import Any
 ROOT = Path(__file__).resolve().parents[2]
 BIN = ROOT / "build" / "bin"
 STUDIES = ROOT / "tests" / "studies"
+RELEASE = "ed09bf9"
+# Noise only ever adds time, so a program's time is the best of its turns. Short runs are the
+# noisiest, and get the most.
+FEWEST_TURNS, MOST_TURNS, ENOUGH_SECONDS = 2, 9, 5.0
 
 
 class Skipped(Exception):
@@ -66,6 +72,31 @@ def brine(*arguments: object, repeats: int = 1, cwd: Path | None = None) -> Run:
     return run([BIN / "brine", *arguments, "--json"], repeats, cwd)
 
 
+@functools.cache
+def released_program() -> Path:
+    """The program that BRINE_RELEASE names, or else the release, built once from the history."""
+    if named := os.environ.get("BRINE_RELEASE"):
+        return Path(named).resolve(strict=True)
+    folder = ROOT / "build" / RELEASE
+    program = folder / "bin" / "brine"
+    if program.exists():
+        return program
+    try:
+        archive = subprocess.check_output(
+            ["git", "archive", RELEASE], cwd=ROOT, stderr=subprocess.DEVNULL
+        )
+    except (FileNotFoundError, subprocess.CalledProcessError):
+        raise Skipped(f"no git history holds {RELEASE}, and BRINE_RELEASE is not set") from None
+    print(f"Building {RELEASE} in {folder}, which takes a few minutes, once", flush=True)
+    source = folder / "source"
+    source.mkdir(parents=True, exist_ok=True)
+    subprocess.run(["tar", "-x", "-C", source], input=archive, check=True)
+    run(["cmake", "-S", source, "-B", folder, "-G", "Ninja", "-DBRINE_TESTS=OFF"])
+    jobs = os.environ.get("BRINE_JOBS") or len(os.sched_getaffinity(0))
+    run(["cmake", "--build", folder, "-j", jobs, "--target", "brine"])
+    return program
+
+
 def best_time(work: Callable[[], object], repeats: int = 3) -> float:
     """The fastest of some calls, in seconds."""
     best = math.inf
@@ -104,3 +135,22 @@ def faster(check: str, seconds: float, peer: str, peer_seconds: float, times: fl
 def at_most(check: str, value: float, limit: float, unit: str = "") -> None:
     """A line for a bar on time, memory or error."""
     row(check, f"{value:.4g} {unit}".strip(), "", f"at most {limit:g} {unit}", value <= limit)
+
+
+def beside_release(check: str, *arguments: object) -> Run:
+    """Runs the program and the release in turns, for the bar "no more than a fifth slower"."""
+    try:
+        # The release goes first, so that the files left under --out are the program's.
+        programs = [released_program(), BIN / "brine"]
+    except Skipped as reason:
+        print(f"skipped {check} beside the release: {reason}")
+        return run([BIN / "brine", *arguments], FEWEST_TURNS)
+    turns: list[list[Run]] = []
+    end = time.perf_counter() + ENOUGH_SECONDS
+    while len(turns) < FEWEST_TURNS or (len(turns) < MOST_TURNS and time.perf_counter() < end):
+        turns.append([run([program, *arguments]) for program in programs])
+    theirs, ours = (min(runs, key=lambda one: one.seconds) for runs in zip(*turns, strict=True))
+    share = ours.seconds / theirs.seconds
+    against = f"{RELEASE} {duration(theirs.seconds)} ({share - 1:+.0%})"
+    row(check, duration(ours.seconds), against, "at most a fifth slower", share <= 1.2)
+    return ours

@@ -11,8 +11,8 @@ import harness
 import pyagrum as gum
 
 ENGINES = ("LazyPropagation", "ShaferShenoyInference")
-# A peer's run stops here, so its time is then a lower bound.
-PATIENCE_SECONDS = float(os.environ.get("BRINE_PEER_SECONDS", "60"))
+# A peer's run stops after the case that passes this, so its time and memory are lower bounds.
+PATIENCE_SECONDS = float(os.environ.get("BRINE_PEER_SECONDS", "1.5"))
 
 
 def peer_network(cases: Path) -> gum.BayesNet:

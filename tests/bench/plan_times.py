@@ -30,13 +30,23 @@ def time_field_options() -> None:
         study += 'times = ["47 year", "55 year", "65 year", "80 year"]\n'
     with harness.scratch() as folder:
         (folder / "plan.toml").write_text(study)
-        run = harness.brine("plan", folder / "plan.toml")
+        run = harness.beside_release("Field options", "plan", folder / "plan.toml", "--json")
     harness.at_most(f"{len(run.json()['options'])} field options", run.seconds, 5, "s")
     harness.at_most("  memory", run.peak_mb, 1024, "MB")
 
 
+def time_few_campaigns() -> None:
+    with harness.scratch() as folder:
+        study = folder / "plan.toml"
+        study.write_text(SCHEDULES.read_text().replace("campaigns = 100", "campaigns = 10"))
+        harness.beside_release(
+            "5 schedules of 27 cores, 10 campaigns each", "plan", study, "--json"
+        )
+
+
 def main() -> None:
     time_field_options()
+    time_few_campaigns()
     run = harness.brine("plan", SCHEDULES)
     harness.at_most("5 schedules of 27 cores, 100 campaigns each", run.seconds, 300, "s")
     harness.at_most("  memory", run.peak_mb, 1024, "MB")

@@ -12,8 +12,9 @@ def speed() -> None:
     wall = harness.STUDIES / "predict-wall.toml"
     seconds = harness.best_time(lambda: peer.monte_carlo("predict-wall", WALL_YEARS, 10**6), 2)
     for check, method in (("by the network", "bn"), ("by 1e6 samples", "mc")):
-        ours = harness.brine("predict", wall, "--method", method, repeats=5)
-        harness.faster(f"predict-wall {check}", ours.seconds, "OpenTURNS", seconds, 10)
+        label = f"predict-wall {check}"
+        ours = harness.beside_release(label, "predict", wall, "--method", method, "--json")
+        harness.faster(label, ours.seconds, "OpenTURNS", seconds, 10)
 
 
 def design_points() -> None:

@@ -1,11 +1,15 @@
-"""Runs the benchmarks in this folder: every script with a main(), or those that are named."""
+"""Runs the benchmarks that are named, or else every script here with a main() but the long ones."""
 
 import importlib
 import sys
+import time
 import traceback
 from pathlib import Path
 
 import harness
+
+# Simulations that take minutes each. The usage of ./dev lists them too.
+LONG = ("agreement", "campaigns", "plan_schemes", "update_walls")
 
 
 def benchmark_names() -> list[str]:
@@ -20,7 +24,8 @@ def run_benchmarks(wanted: list[str]) -> int:
         print(f"no benchmark {unknown[0]}; there are: {', '.join(names)}", file=sys.stderr)
         return 2
     failed = []
-    for name in wanted or names:
+    for name in wanted or [name for name in names if name not in LONG]:
+        start = time.perf_counter()
         print()
         harness.line(f"== {name}", "brine", "peer", "bar", "")
         try:
@@ -30,6 +35,9 @@ def run_benchmarks(wanted: list[str]) -> int:
         except Exception:
             traceback.print_exc()
             failed.append(name)
+        print(f"{name} took {time.perf_counter() - start:.0f} s")
+    if not wanted:
+        print(f"\nRun only when named: {', '.join(LONG)}")
     for check in harness.missed:
         print(f"Missed: {check}")
     for name in failed:

@@ -8,19 +8,26 @@ GIRDER = (harness.STUDIES / "system-girder.toml").read_text()
 CORRELATED = (harness.STUDIES / "system-girder-correlated.toml").read_text()
 
 
-def run_study(text: str, *options: object, repeats: int = 1) -> harness.Run:
+def run_study(text: str, *options: object) -> harness.Run:
     with harness.scratch() as folder:
         (folder / "study.toml").write_text(text)
-        return harness.brine("system", folder / "study.toml", *options, repeats=repeats)
+        return harness.brine("system", folder / "study.toml", *options)
+
+
+def time_study(check: str, text: str) -> harness.Run:
+    with harness.scratch() as folder:
+        (folder / "study.toml").write_text(text)
+        return harness.beside_release(check, "system", folder / "study.toml", "--json")
 
 
 def speed() -> None:
     for name, study in (("independent", GIRDER), ("correlated", CORRELATED)):
-        harness.at_most(f"90 {name} components", run_study(study, repeats=3).seconds, 0.2, "s")
+        check = f"90 {name} components"
+        harness.at_most(check, time_study(check, study).seconds, 0.2, "s")
         large = study.replace("components = 90", "components = 100000")
         for fails_when in (1, 50):
-            run = run_study(large.replace("fails_when = 1", f"fails_when = {fails_when}"))
             check = f"{fails_when} of 100,000 {name} components"
+            run = time_study(check, large.replace("fails_when = 1", f"fails_when = {fails_when}"))
             harness.at_most(check, run.seconds, 5, "s")
             harness.at_most(check, run.peak_mb, 500, "MB")
 

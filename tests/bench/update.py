@@ -20,7 +20,7 @@ def references() -> None:
         reference = json.loads(study.with_suffix(".json").read_text())
         expected = probabilities(reference)
         allowed = np.minimum(0.01, 0.1 * expected) + 3 * reference["standard_error"]
-        network = harness.brine("update", study, repeats=2)
+        network = harness.beside_release(study.stem, "update", study, "--json")
         sampled = harness.brine("update", study, "--method", "mc")
         errors = np.abs(probabilities(network.json()) - expected)
         harness.row(
@@ -42,23 +42,22 @@ def references() -> None:
 
 def two_correlated(study: Path) -> None:
     study.write_text(study.read_text().replace("max = 1 }", "max = 1, correlation = 0.6 }"))
-    run = harness.brine("update", study)
-    harness.row("1,000 elements, two correlated", harness.duration(run.seconds))
+    harness.beside_release("1,000 elements, two correlated", "update", study, "--json")
 
 
 def large_maps() -> None:
     seconds = {}
     for elements, rows in ((1000, 20), (250_000, 500), (1_000_000, 1000)):
+        label = f"{elements:,} elements, with --out"
         with harness.scratch() as folder:
             wall = walls.simulate(elements, 0.6, seed=1)
             walls.write_maps(folder, wall, rows)
             study = walls.write_study(folder, wall, walls.DENSITIES)
-            run = harness.run([harness.BIN / "brine", "update", study, "--out", folder / "out"])
+            run = harness.beside_release(label, "update", study, "--out", folder / "out")
+            report_mb = (folder / "out" / "report.html").stat().st_size / 2**20
             if elements == 1000:
                 two_correlated(study)
-            report_mb = (folder / "out" / "report.html").stat().st_size / 2**20
         seconds[elements] = run.seconds
-        label = f"{elements:,} elements, with --out"
         harness.at_most(label, run.seconds, 2 if elements == 1000 else 30, "s")
         harness.at_most(f"{elements:,} elements, memory", run.peak_mb, 2000, "MB")
         harness.at_most(f"{elements:,} elements, report", report_mb, 10, "MB")
@@ -69,8 +68,11 @@ def large_maps() -> None:
 
 def main() -> None:
     references()
-    example = harness.brine("update", harness.ROOT / "examples" / "wall" / "wall.toml")
-    harness.row("the wall example: 944 elements, two cores", harness.duration(example.seconds))
+    example = harness.ROOT / "examples" / "wall" / "wall.toml"
+    harness.beside_release("the wall example: 944 elements, two cores", "update", example, "--json")
     large_maps()
-    florida = harness.brine("update", harness.shared_file("reference/florida-bsb.toml"), repeats=2)
-    harness.at_most("florida-bsb: nine cores and a cover", florida.seconds, 5, "s")
+    florida = harness.shared_file("reference/florida-bsb.toml")
+    check = "florida-bsb: nine cores and a cover"
+    harness.at_most(
+        check, harness.beside_release(check, "update", florida, "--json").seconds, 5, "s"
+    )

@@ -1,0 +1,64 @@
+"""Whole jobs, from cores to maps: time beside the release, memory, and convergence by seed."""
+
+from pathlib import Path
+
+import harness
+
+SEEDS = range(1, 11)
+JOBS = {
+    "spot": ("update", "speed/spot/study.toml"),
+    "system": ("system", "speed/system/study.toml"),
+    "forty-cores": ("update", "speed/forty-cores/study.toml"),
+    "calibrated-map": ("update", "speed/calibrated-map/study.toml"),
+    "deck": ("update", "deck/deck-tidied.toml"),
+}
+
+
+def command_and_study(name: str) -> tuple[str, Path]:
+    command, study = JOBS[name]
+    return command, harness.shared_file(f"jobs/{study}")
+
+
+def converged(run: harness.Run) -> bool:
+    return all(warning["code"] != "not_converged" for warning in run.json()["warnings"])
+
+
+def run_seeds(command: str, study: Path) -> dict[int, harness.Run]:
+    """A seed that is refused is reported and left out."""
+    runs = {}
+    for seed in SEEDS:
+        try:
+            runs[seed] = harness.brine(command, study, "--seed", seed)
+        except RuntimeError as refusal:
+            print(refusal)
+    return runs
+
+
+def all_converged(name: str, runs: dict[int, harness.Run]) -> None:
+    count, seeds = sum(map(converged, runs.values())), len(SEEDS)
+    harness.row(f"{name}: seeds that converge", f"{count} of {seeds}", "", "all", count == seeds)
+
+
+def time_job(name: str) -> None:
+    command, study = command_and_study(name)
+    runs = run_seeds(command, study)
+    all_converged(name, runs)
+    if not runs:
+        return
+    harness.at_most(f"{name}: memory", max(run.peak_mb for run in runs.values()), 500, "MB")
+    harness.row(f"{name}: slowest seed", harness.duration(max(r.seconds for r in runs.values())))
+    try:
+        release = harness.released_program()
+    except harness.Skipped as reason:
+        print(f"skipped {name} beside the release: {reason}")
+        return
+    # The release runs for long enough to average out the noise, so one run of it does.
+    before = harness.brine(command, study).seconds
+    theirs = harness.run([release, command, study, "--json"]).seconds
+    ours = min(before, harness.brine(command, study).seconds)
+    harness.faster(f"{name}: time", ours, harness.RELEASE, theirs, 10)
+
+
+def main() -> None:
+    for name in JOBS:
+        time_job(name)
