@@ -69,7 +69,11 @@ def time_and_memory() -> None:
         check = f"{cores} cores, iterative"
         with scratch() as folder:
             study = write_study(folder, concrete, batches, DEPTHS, 1)
-            done = beside_release(check, "calibrate", study, "--json")
+            # The bar on growth holds the larger run to the smaller one's speed.
+            if cores == 3000:
+                done = beside_release(check, "calibrate", study, "--json")
+            else:
+                done = brine("calibrate", study)
         at_most(check, done.seconds, round(limit, 1), "s")
         at_most("  memory", done.peak_mb, 1000, "MB")
         limit = 10 * done.seconds

@@ -28,7 +28,14 @@ def percent(figures: dict[str, float]) -> str:
     return f"{scale * figures['error']:.1f} ± {scale * figures['error_standard_error']:.1f}"
 
 
+def time_example() -> None:
+    run = harness.brine("plan", SCHEDULES)
+    harness.at_most("5 schedules of 27 cores, 100 campaigns each", run.seconds, 300, "s")
+    harness.at_most("  memory", run.peak_mb, 1024, "MB")
+
+
 def main() -> None:
+    time_example()
     early = SCHEDULES.read_text().replace("campaigns = 100", f"campaigns = {CAMPAIGNS}")
     cases = {
         "1": later_ages(early).replace("mean = 0.3, sd = 0.05", "mean = 0.65, sd = 0.07"),

@@ -8,8 +8,8 @@ from pathlib import Path
 
 import harness
 
-# Simulations that take minutes each. The usage of ./dev lists them too.
-LONG = ("agreement", "campaigns", "plan_schemes", "update_walls")
+# The simulations, which judge many synthetic cases each. The usage of ./dev lists them too.
+LONG = ("agreement", "campaigns", "plan_schemes", "plan_values", "system_sampling", "update_walls")
 
 
 def benchmark_names() -> list[str]:
