@@ -15,6 +15,8 @@ from scipy import fft, special, stats
 STEP = 0.0125
 LOG_DEPTHS = -3 + STEP * np.arange(1024)
 SHALLOWEST, DEEPEST = 0.0, 7.0
+# The cover's grid is finer, because a core leaves the front sharp enough to feel a step's width.
+LOG_COVERS = np.arange(0, 6, STEP / 8)
 # The grid of a cored element, in mm2/year and % binder. Its steps are under the sharpest core's sd.
 LOG_DIFFUSIONS = np.arange(np.log(0.5), np.log(1000), 0.04)
 LOG_SURFACES = np.arange(np.log(0.1), np.log(30), 0.02)
@@ -102,7 +104,7 @@ class CoredElement:
         tables = []
         for initial in self.initials:
             fronts = front(LOG_SURFACES, np.array(initial))[np.nonzero(kept)[1], None] + spreads
-            tables.append(np.interp(fronts, LOG_DEPTHS, cover_cdf) @ front.weights)
+            tables.append(np.interp(fronts, LOG_COVERS, cover_cdf) @ front.weights)
         self.tables = np.hstack(tables)
 
     def chances(self, one: Population) -> Array:
@@ -133,7 +135,7 @@ class Elements:
         self.passive = np.array([element.passive for element in elements])
         readings = list(dict.fromkeys(element.cover for element in elements))
         self.cover_row = np.array([readings.index(element.cover) for element in elements])
-        depths = np.exp(LOG_DEPTHS)
+        depths = np.exp(LOG_COVERS)
         prior = distribution(job.parameters["cover"]).pdf(depths) * depths
         masses = prior * [
             np.ones_like(depths) if one is None else stats.norm.pdf(one, depths, job.cover_error_sd)
@@ -147,7 +149,7 @@ class Elements:
         self.times = list(dict.fromkeys([job.survey_year or job.times[0], *job.times]))
         # Time only shifts the log of the front, so the covers are shifted back instead.
         self.shifted_cdfs = [
-            np.transpose([np.interp(LOG_DEPTHS + shift, LOG_DEPTHS, cdf) for cdf in cover_cdfs])
+            np.transpose([np.interp(LOG_DEPTHS + shift, LOG_COVERS, cdf) for cdf in cover_cdfs])
             for shift in np.log(np.divide(self.times, self.times[0])) / 2
         ]
         self.cored = {}

@@ -17,12 +17,15 @@ from threadpoolctl import threadpool_limits
 # For each chain: the draws, and the sweeps between them. A draw costs more where there are cored
 # elements, and a sweep where there is a map.
 LENGTHS = {
-    "calibrated-map": (400, 5),
+    "calibrated-map": (800, 5),
     "deck": (120, 12),
-    "system": (1000, 1),
+    "system": (2000, 1),
     "spot": (700, 2),
     "forty-cores": (150, 2),
 }
+# The chain cannot tell probabilities under this from 0: its quadrature ends at five sds, and its
+# draws miss the populations that rarer events come from.
+RESOLUTION = 1e-6
 RARE_LIFE_YEAR = 12.7
 
 
@@ -52,6 +55,7 @@ def chain_reference(name: str, fitted: Table | None) -> Reference:
 
 def judge(check: str, ours: Array, expected: Estimate, tolerance: Array) -> None:
     """Shows the probability that uses the most of what is allowed."""
+    tolerance = np.maximum(tolerance, RESOLUTION)
     shares = np.abs(ours - expected.mean) / (tolerance + 3 * expected.standard_error)
     worst = np.unravel_index(np.argmax(shares), shares.shape)
     harness.row(
