@@ -7,7 +7,7 @@
 #include "brine/models/internal/monte_carlo.hpp"
 #include "brine/models/internal/population.hpp"
 #include "brine/models/internal/random.hpp"
-#include "fitting/standard_sample.hpp"
+#include "brine/models/internal/statistics.hpp"
 #include "reliability/expansion.hpp"
 #include "support/catch.hpp"
 

@@ -2,6 +2,7 @@
 
 #include <algorithm>
 #include <cmath>
+#include <functional>
 #include <numeric>
 
 #include "brine/models/units.hpp"
@@ -50,6 +51,11 @@ double RepairDecision::expected_cost(std::size_t action, std::span<const double>
   return std::transform_reduce(weights.begin(), weights.end(), losses_[action].begin(), 0.0);
 }
 
+double RepairDecision::mean_cost(std::size_t action, std::span<const double> weights) const {
+  const double total = std::reduce(weights.begin(), weights.end());
+  return total > 0 ? expected_cost(action, weights) / total : 0;
+}
+
 std::size_t RepairDecision::best_action(std::span<const double> weights, std::size_t first) const {
   std::size_t best = first;
   double least = HUGE_VAL;
@@ -81,6 +87,52 @@ double RepairDecision::perfect_value(std::span<const double> probabilities, doub
   OutcomeRows joint(probabilities.size(), std::vector<double>(probabilities.size()));
   for (std::size_t k = 0; k < joint.size(); ++k) joint[k][k] = probabilities[k];
   return value(joint, time);
+}
+
+std::vector<OutcomeRange> RepairDecision::ranges(const OutcomeRows& joint, double time) const {
+  // In outcomes rarer than this, the best action is lost in the network's own error.
+  constexpr double least_range = 1e-4;
+  const std::size_t first = first_open(time);
+  const auto mass = [](const OutcomeRange& range) {
+    return std::reduce(range.weights.begin(), range.weights.end());
+  };
+  std::vector<OutcomeRange> all(joint.size());
+  for (std::size_t row = 0; row < joint.size(); ++row)
+    all[row] = {row, joint[row], best_action(joint[row], first)};
+  if (joint.size() == 2) return all;
+  for (const double negligible : {0.0, least_range, least_range}) {
+    std::size_t kept = 0;
+    for (std::size_t i = 1; i < all.size(); ++i) {
+      OutcomeRange& last = all[kept];
+      if (last.action == all[i].action || std::min(mass(last), mass(all[i])) <= negligible) {
+        std::ranges::transform(last.weights, all[i].weights, last.weights.begin(), std::plus());
+        last.action = best_action(last.weights, first);
+      } else {
+        std::swap(all[++kept], all[i]);
+      }
+    }
+    all.resize(kept + 1);
+  }
+  return all;
+}
+
+double corroded_share(std::span<const double> weights) {
+  const double corroded = std::reduce(weights.begin(), weights.end() - 1);
+  return corroded > 0 ? corroded / (corroded + weights.back()) : 0;
+}
+
+double error_of_values(const std::vector<std::vector<double>>& runs) {
+  double variance = 0;
+  for (std::size_t run = 1; run < runs.size(); ++run) {
+    double squares = 0;
+    double count = 0;
+    for (std::size_t place = 0; place < runs[0].size(); ++place) {
+      squares += std::pow(runs[0][place] - runs[run][place], 2);
+      if (runs[0][place] + runs[run][place] > 0) ++count;
+    }
+    variance += squares / (2 * std::max(count, 1.0)) / (runs.size() - 1.0);
+  }
+  return std::sqrt(variance);
 }
 
 }  // namespace brine::models

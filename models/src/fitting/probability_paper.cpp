@@ -1,9 +1,8 @@
 #include <algorithm>
 #include <cmath>
-#include <numeric>
 
 #include "brine/models/internal/distribution_fit.hpp"
-#include "fitting/standard_sample.hpp"
+#include "brine/models/internal/statistics.hpp"
 
 namespace brine::models {
 
@@ -29,10 +28,29 @@ ProbabilityPaper probability_paper(const DistributionFit& fit, std::span<const d
   if (paper.logarithmic) {
     for (double& value : along) value = std::log(value);
   }
-  const auto x = StandardSample(along).scores;
-  const auto y = StandardSample(paper.reduced).scores;
-  paper.r2 = std::pow(std::inner_product(x.begin(), x.end(), y.begin(), 0.0) / x.size(), 2);
+  paper.r2 = fit_line(along, paper.reduced).r2;
   return paper;
+}
+
+std::optional<double> kolmogorov_misfit(const Distribution& distribution,
+                                        std::span<const double> sorted, const Limits& limits) {
+  // About Lilliefors's value, for a location and a scale that were fitted.
+  constexpr double one_percent_point = 1.05;
+  // With many values, a misfit can be certain and yet too small to matter.
+  constexpr double least_distance = 0.02;
+  const std::vector<double> before = readings_before(distribution, sorted, limits);
+  const double count = sorted.size() + limits.size();
+  double distance = 0;
+  for (auto first = sorted.begin(); first != sorted.end();) {
+    const auto last = std::upper_bound(first, sorted.end(), *first);
+    const double middle = (before[first - sorted.begin()] + (last - first) / 2.0) / count;
+    distance = std::max(distance, std::abs(distribution.cdf(*first) - middle));
+    first = last;
+  }
+  distance += 0.5 / count;
+  return distance > std::max(one_percent_point / std::sqrt(count), least_distance)
+             ? std::optional(distance)
+             : std::nullopt;
 }
 
 }  // namespace brine::models

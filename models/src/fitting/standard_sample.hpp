@@ -1,23 +1,12 @@
 #pragma once
 
 #include <cmath>
-#include <numeric>
 #include <span>
 #include <vector>
 
+#include "brine/models/internal/statistics.hpp"
+
 namespace brine::models {
-
-inline double mean_of(std::span<const double> values) {
-  return std::accumulate(values.begin(), values.end(), 0.0) / values.size();
-}
-
-/// Dividing by the number of values.
-inline double variance_of(std::span<const double> values) {
-  const double mean = mean_of(values);
-  double sum = 0;
-  for (const double value : values) sum += (value - mean) * (value - mean);
-  return sum / values.size();
-}
 
 /// Values less their mean, over their sd, so that one search suits every unit.
 struct StandardSample {

@@ -6,7 +6,7 @@
 
 #include "brine/base/diagnostics.hpp"
 #include "brine/models/internal/minimise.hpp"
-#include "fitting/standard_sample.hpp"
+#include "brine/models/internal/statistics.hpp"
 
 namespace brine::models {
 
@@ -53,6 +53,12 @@ VarianceComponents variance_components(std::span<const double> values,
   VarianceComponents components{best.point, residual_sd};
   for (double& sd : components.factor_sds)
     sd = std::abs(sd) < 1e-3 ? 0 : std::abs(sd) * residual_sd;
+  double variance = values.size() * residual_sd * residual_sd;
+  for (std::size_t f = 0; f < factors.size(); ++f) {
+    for (std::size_t level = starts[f]; level < starts[f + 1]; ++level)
+      variance += std::pow(components.factor_sds[f] * products(level, level), 2);
+  }
+  components.mean_standard_error = std::sqrt(variance) / values.size();
   return components;
 }
 

@@ -9,7 +9,7 @@
 #include "brine/base/internal/parallel.hpp"
 #include "brine/base/internal/text.hpp"
 #include "brine/models/internal/sobol.hpp"
-#include "fitting/standard_sample.hpp"
+#include "brine/models/internal/statistics.hpp"
 #include "reliability/expansion.hpp"
 #include "reliability/responses.hpp"
 

@@ -124,4 +124,15 @@ DesignPointSearch find_design_point(const LimitState& limit_state) {
   return {nearest, std::ranges::any_of(found, rivals)};
 }
 
+Approximation approximate_at(const SmoothSpace& space, double time, bool curved) {
+  const LimitState limit_state = space.limit_state(time);
+  DesignPointSearch search = find_design_point(limit_state);
+  if (!search.nearest) return {search, std::nullopt, std::nan("")};
+  DesignPoint& point = *search.nearest;
+  point.values = space.values_at(point.scores);
+  if (!curved) return {search, std::nullopt, normal_cdf(-point.index)};
+  const SecondOrder correction = second_order(limit_state, point);
+  return {search, correction, correction.hohenbichler};
+}
+
 }  // namespace brine::models

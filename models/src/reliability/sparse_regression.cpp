@@ -5,7 +5,7 @@
 #include <numeric>
 
 #include "brine/base/internal/parallel.hpp"
-#include "fitting/standard_sample.hpp"
+#include "brine/models/internal/statistics.hpp"
 #include "reliability/expansion.hpp"
 
 namespace brine::models {

@@ -1,9 +1,11 @@
 #include "brine/tools/calibrate.hpp"
 
 #include <algorithm>
+#include <cmath>
 #include <set>
 
 #include "brine/cpt/internal/calibration.hpp"
+#include "brine/cpt/internal/predictive_bands.hpp"
 #include "workflows/given_error.hpp"
 
 namespace brine {
@@ -32,7 +34,35 @@ std::vector<Band> study_bands(const Study& study, const CalibrateSettings& setti
       settings.band_times.empty() ? spread_over(times, 3) : settings.band_times, execution);
 }
 
+bool has_negative_reading(const models::Profile& profile) {
+  return std::ranges::any_of(profile.readings,
+                             [](const auto& reading) { return reading.value < 0; });
+}
+
 }  // namespace
+
+std::vector<Band> chloride_bands(const Study& study, const Calibration& calibration,
+                                 std::span<const double> depths, std::span<const double> times,
+                                 const Execution& execution) {
+  const auto is_valid = [](double value) { return value >= 0 && std::isfinite(value); };
+  if (!std::ranges::all_of(depths, is_valid) || !std::ranges::all_of(times, is_valid)) {
+    throw InputError("the depths and times of bands must be finite, and not negative");
+  }
+  const auto error = study.calibrate ? given_error(*study.calibrate) : std::nullopt;
+  std::optional<models::ReadingModel> given;
+  if (error) given.emplace(*error, study.calibrate->relative_error);
+  // A laboratory that has never written a negative reading is taken to write 0 instead.
+  const bool floored =
+      calibration.error && std::ranges::none_of(study.profiles, has_negative_reading);
+  std::vector<Band> bands;
+  for (const auto& [content, reading] : cpt::predictive_bands(
+           calibration.prior, calibration.error, given, depths, times, execution.seed)) {
+    bands.push_back({depths[bands.size() % depths.size()], times[bands.size() / depths.size()],
+                     content.low, content.value, content.high,
+                     floored ? std::max(reading.low, 0.0) : reading.low, reading.high});
+  }
+  return bands;
+}
 
 Calibration calibrate(const Study& study, const Execution& execution) {
   const CalibrateSettings settings = study.calibrate.value_or(CalibrateSettings());

@@ -11,23 +11,10 @@
 namespace brine {
 namespace {
 
-/// The Kolmogorov-Smirnov distance. Tied values count at their middle, since readings are rounded.
-double distance_from_sample(const models::Distribution& distribution,
-                            const std::vector<double>& sorted, const models::Limits& limits) {
-  const std::vector<double> before = models::readings_before(distribution, sorted, limits);
-  const double count = sorted.size() + limits.size();
-  double distance = 0;
-  for (auto first = sorted.begin(); first != sorted.end();) {
-    const auto last = std::upper_bound(first, sorted.end(), *first);
-    const double middle = (before[first - sorted.begin()] + (last - first) / 2.0) / count;
-    distance = std::max(distance, std::abs(distribution.cdf(*first) - middle));
-    first = last;
-  }
-  return distance + 0.5 / count;
-}
-
 void judge_ranking(DistributionRanking& ranking, const models::Limits& limits) {
   constexpr std::size_t least_telling = 20;
+  // Any less is a tail that no study would notice.
+  constexpr double most_negative_share = 0.001;
   const std::size_t size = ranking.values.size();
   const MeasuredDistribution& best = ranking.fits.front();
   if (size < least_telling) {
@@ -46,16 +33,14 @@ void judge_ranking(DistributionRanking& ranking, const models::Limits& limits) {
              "measured range",
              limits.size(), size + limits.size())});
   }
-  // About the 1 % point of that distance when a location and a scale have been fitted.
-  const double distance = distance_from_sample(best.distribution, ranking.values, limits);
-  if (distance > std::max(1.05 / std::sqrt(size + limits.size()), 0.02)) {
+  if (const auto distance = models::kolmogorov_misfit(best.distribution, ranking.values, limits)) {
     ranking.warnings.push_back(
         {"poor_fit",
          fmt::format("even the best distribution, the {}, misses the share of values below some "
                      "point by {:.2g}; look for outliers, or for values from unlike places",
-                     best.distribution.family(), distance)});
+                     best.distribution.family(), *distance)});
   }
-  if (ranking.values.front() > 0 && best.distribution.cdf(0) > 0.001) {
+  if (ranking.values.front() > 0 && best.distribution.cdf(0) > most_negative_share) {
     ranking.warnings.push_back(
         {"negative_values_possible",
          fmt::format(

@@ -3,7 +3,6 @@
 #include <fmt/core.h>
 
 #include <algorithm>
-#include <cmath>
 #include <map>
 
 #include "brine/models/internal/variance_components.hpp"
@@ -29,6 +28,7 @@ std::vector<std::size_t> number_levels(const std::vector<RepeatTest>& tests,
 }
 
 std::string reason_to_leave_out(const ErrorPart& part, std::size_t tests) {
+  // The fit is cubic in their number.
   constexpr std::size_t most_levels = 200;
   if (part.levels.size() == 1) return "there is only one";
   if (part.levels.size() == tests) return "none has more than one test";
@@ -68,15 +68,9 @@ void add_error_parts(const std::vector<RepeatTest>& tests, ErrorModel& model) {
     return;
   }
   model.protocol_sd = components.residual_sd;
-  double variance = std::pow(components.residual_sd, 2) / tests.size();
-  for (std::size_t i = 0; i < fitted.size(); ++i) {
-    ErrorPart& part = model.parts[fitted[i]];
-    part.sd = components.factor_sds[i];
-    for (const LevelBias& level : part.levels) {
-      variance += std::pow(components.factor_sds[i] * level.tests / tests.size(), 2);
-    }
-  }
-  model.bias_standard_error = std::sqrt(variance);
+  model.bias_standard_error = components.mean_standard_error;
+  for (std::size_t i = 0; i < fitted.size(); ++i)
+    model.parts[fitted[i]].sd = components.factor_sds[i];
 }
 
 }  // namespace brine

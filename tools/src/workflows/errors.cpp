@@ -5,42 +5,38 @@
 #include <algorithm>
 #include <cmath>
 
-#include "brine/models/internal/distribution_fit.hpp"
 #include "brine/models/internal/measurement_error.hpp"
 #include "brine/models/internal/reading_model.hpp"
-#include "workflows/error_growth.hpp"
+#include "brine/models/internal/repeat_tests.hpp"
 #include "workflows/error_sources.hpp"
 
 namespace brine {
 namespace {
 
-models::MeanSd error_moments(const std::vector<RepeatTest>& tests) {
-  double mean = 0;
-  double squares = 0;
-  for (const RepeatTest& test : tests) mean += (test.measured - test.reference) / tests.size();
-  for (const RepeatTest& test : tests)
-    squares += std::pow(test.measured - test.reference - mean, 2);
-  return {mean, std::sqrt(squares / std::max(tests.size() - 1.0, 1.0))};
+models::RepeatErrors errors_of(const std::vector<RepeatTest>& tests) {
+  models::RepeatErrors all;
+  for (const RepeatTest& test : tests) {
+    all.references.push_back(test.reference);
+    all.errors.push_back(test.measured - test.reference);
+  }
+  return all;
 }
 
 /// Blanks measure the protocol's bias. They are left out of the model if they differ from the rest.
 std::vector<RepeatTest> set_blanks_apart(const std::vector<RepeatTest>& tests, ErrorModel& model) {
-  constexpr double significant = 3.5;
   std::vector<RepeatTest> blanks;
   std::vector<RepeatTest> others;
   for (const RepeatTest& test : tests) (test.reference == 0 ? blanks : others).push_back(test);
   if (blanks.empty() || others.size() < 3) return tests;
-  const models::MeanSd blank = error_moments(blanks);
-  const models::MeanSd other = error_moments(others);
-  model.protocol_bias = blank.mean;
-  const double scatter =
-      std::max(blank.sd, other.sd) * std::sqrt(1.0 / blanks.size() + 1.0 / others.size());
-  if (std::abs(blank.mean - other.mean) <= significant * scatter) return tests;
+  const models::RepeatErrors blank = errors_of(blanks);
+  const models::RepeatErrors other = errors_of(others);
+  model.protocol_bias = models::mean_of(blank.errors);
+  if (!models::biases_differ(blank, other)) return tests;
   model.warnings.push_back(
       {"blanks_differ",
        fmt::format("the {} tests on blanks have a bias of {:.3g} and the others of {:.3g}, so the "
                    "blanks give the protocol's bias and are left out of the rest",
-                   blanks.size(), blank.mean, other.mean)});
+                   blanks.size(), *model.protocol_bias, models::mean_of(other.errors))});
   return others;
 }
 
@@ -52,38 +48,16 @@ models::Distribution error_beside_critical(const ErrorModel& model, double offse
       .error_at(*model.critical_value + offset);
 }
 
-/// A line through the errors, each weighted by its precision under the best fit.
-void warn_of_trend(const std::vector<RepeatTest>& tests, ErrorModel& model) {
-  const auto [lowest, highest] = std::ranges::minmax(tests, {}, &RepeatTest::reference);
-  if (tests.size() < 8 || lowest.reference == highest.reference) return;
+void warn_of_trend(const models::RepeatErrors& tests, ErrorModel& model) {
   const ErrorFit& best = model.fits.at(0);
-  std::vector<double> weights;
-  double total = 0;
-  double mean = 0;
-  double bias = 0;
-  for (const RepeatTest& test : tests) {
-    const double sd = std::hypot(best.constant.sd(), best.relative_error * test.reference);
-    total += weights.emplace_back(best.relative_error > 0 ? 1 / (sd * sd) : 1);
-    mean += (test.reference - mean) * weights.back() / total;
-    bias += (test.measured - test.reference - bias) * weights.back() / total;
-  }
-  double squares = 0;
-  double products = 0;
-  double scatter = 0;
-  for (std::size_t i = 0; i < tests.size(); ++i) {
-    const double error = tests[i].measured - tests[i].reference - bias;
-    squares += weights[i] * std::pow(tests[i].reference - mean, 2);
-    products += weights[i] * (tests[i].reference - mean) * error;
-    scatter += weights[i] * error * error;
-  }
-  const double explained = products * products / (squares * scatter);
-  if (explained < 0.2 || explained * (tests.size() - 2) < 12 * (1 - explained)) return;
+  const auto trend = models::bias_trend(tests, best.constant.sd(), best.relative_error);
+  if (!trend) return;
   model.warnings.push_back(
       {"error_depends_on_value",
        fmt::format("the bias changes by {:.2g} % of the reference value, which explains {:.0f} % "
                    "of the error's variance; a study takes one bias for all values, so correct the "
                    "readings for it, or fit a narrower range of values",
-                   100 * products / squares, 100 * explained)});
+                   100 * trend->slope, 100 * trend->r2)});
 }
 
 /// A GEV ends on one side, and a fit can put that end just past the most extreme error.
@@ -100,14 +74,18 @@ void warn_of_near_end(ErrorModel& model) {
            above ? "above" : "below", above ? best.max() : best.min(), above ? most : least)});
 }
 
-void add_growing_fits(const std::vector<RepeatTest>& tests, const ErrorOptions& options,
+void add_growing_fits(const models::RepeatErrors& tests, const ErrorOptions& options,
                       ErrorModel& model) {
   std::vector<double> sorted = model.references;
   std::ranges::sort(sorted);
   const double critical = options.critical_value.value_or(sorted[sorted.size() / 2]);
   if (!std::isfinite(critical)) throw InputError("the critical value must be finite");
-  std::ranges::move(fit_growing_errors(tests, options.unit, critical),
-                    std::back_inserter(model.fits));
+  for (const auto& [fit, relative] : models::fit_growing_errors(tests)) {
+    const models::ReadingModel reading(fit.distribution, relative);
+    model.fits.push_back({reading.error_at(critical), fit.parameters, fit.log_likelihood, fit.aic,
+                          models::study_line({reading.error_at(1), fit.parameters}, options.unit),
+                          relative, fit.distribution});
+  }
   std::ranges::stable_sort(model.fits, {}, &ErrorFit::aic);
   if (model.fits[0].relative_error > 0) model.critical_value = critical;
 }
@@ -115,10 +93,7 @@ void add_growing_fits(const std::vector<RepeatTest>& tests, const ErrorOptions& 
 void add_assessments(std::vector<double> margins, ErrorModel& model) {
   if (margins.empty()) {
     const double sd = model.critical_value ? model.fits.at(0).distribution.sd() : model.sd;
-    const double rough = (std::abs(model.bias) + 3 * sd) / 8;
-    const double decade = std::pow(10, std::floor(std::log10(rough)));
-    const double step = decade * (rough < 2 * decade ? 2 : rough < 5 * decade ? 5 : 10);
-    for (int i = 0; (i - 1) * step < 8 * rough; ++i) margins.push_back(i * step);
+    margins = models::round_margins({model.bias, sd});
   }
   for (const double margin : margins) {
     if (!(margin >= 0 && std::isfinite(margin))) {
@@ -148,13 +123,12 @@ ErrorModel fit_errors(const std::vector<RepeatTest>& all_tests, const ErrorOptio
   }
   ErrorModel model;
   const std::vector<RepeatTest> tests = set_blanks_apart(all_tests, model);
+  const models::RepeatErrors errors = errors_of(tests);
+  model.errors = errors.errors;
+  model.references = errors.references;
   double size = 0;
-  for (const RepeatTest& test : tests) {
-    model.errors.push_back(test.measured - test.reference);
-    model.references.push_back(test.reference);
-    size = std::max(size, std::abs(test.measured));
-  }
-  const models::MeanSd moments = error_moments(tests);
+  for (const RepeatTest& test : tests) size = std::max(size, std::abs(test.measured));
+  const models::MeanSd moments = models::sample_moments(model.errors);
   if (!(moments.sd > 1e-12 * size)) {
     throw InputError(
         fmt::format("every error is {:g}; an error model needs them to differ", moments.mean));
@@ -172,8 +146,8 @@ ErrorModel fit_errors(const std::vector<RepeatTest>& all_tests, const ErrorOptio
   for (const auto& [family, reason] : ranked.left_out) {
     model.warnings.push_back({"fit_left_out", fmt::format("no {} fit: {}", family, reason)});
   }
-  if (error_scatter_grows(tests)) add_growing_fits(tests, options, model);
-  warn_of_trend(tests, model);
+  if (models::scatter_grows(errors)) add_growing_fits(errors, options, model);
+  warn_of_trend(errors, model);
   warn_of_near_end(model);
   if (tests.size() < enough_to_rank) {
     model.warnings.push_back(

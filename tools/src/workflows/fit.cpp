@@ -4,6 +4,7 @@
 
 #include <algorithm>
 #include <cmath>
+#include <map>
 
 #include "brine/base/internal/parallel.hpp"
 #include "brine/base/internal/text.hpp"
@@ -19,6 +20,8 @@ bool has_several_ages(std::span<const models::AgedCoefficient> points) {
 }
 
 void fit_ageing(FitResult& result) {
+  // Two of these either side span most of the age factors that concretes have.
+  constexpr double most_standard_error = 0.15;
   if (!has_several_ages(result.coefficients)) return;
   result.ageing = models::fit_power_law(result.coefficients);
   if (!result.ageing) {
@@ -30,7 +33,7 @@ void fit_ageing(FitResult& result) {
              "the age factor is {:.3g}, and that of an apparent "
              "coefficient can only lie from 0 to 1; the ages may differ in more than their time",
              result.ageing->age_factor)});
-  } else if (result.ageing->age_factor_se > 0.15) {
+  } else if (result.ageing->age_factor_se > most_standard_error) {
     result.warnings.push_back({"age_factor_poorly_identified",
                                fmt::format("the age factor has a standard error of {:.2g}; add "
                                            "cores at a much earlier or later age",
@@ -49,19 +52,90 @@ void warn_of_cores(Warnings& warnings, const char* code, std::vector<std::string
   warnings.push_back({code, fmt::format("{}: {}", advice, join(cores, "; "))});
 }
 
-void judge_pooled_profiles(std::span<const models::Profile> profiles,
-                           std::span<const std::size_t> pooled,
-                           std::span<const models::ProfileLabels> labels, FitResult& result) {
+std::optional<Warning> outlier_warning(std::span<const models::AgedCoefficient> coefficients,
+                                       std::span<const std::string> places) {
+  constexpr std::size_t most_named = 5;
+  const auto found = models::find_outlying_coefficients(coefficients);
+  if (!found) return std::nullopt;
+  std::string message = fmt::format(
+      "{}: the diffusion coefficient is {:.3g} times {} than the others suggest for its age; "
+      "check its value, unit and time, or remove it",
+      places[found->worst], std::max(found->ratio, 1 / found->ratio),
+      found->ratio > 1 ? "higher" : "lower");
+  for (std::size_t i = 0; i < found->others.size() && i <= most_named; ++i) {
+    message += (i == 0 ? ". Also far out: " : ", ") +
+               (i < most_named ? places[found->others[i]] : "and more");
+  }
+  if (found->law)
+    message += fmt::format(". The rest give an age factor of {:.3g}", found->law->age_factor);
+  return Warning{"outlying_coefficient", message};
+}
+
+/// Of the kind that reaches the greatest age, among those that have an age factor of their own.
+std::string advice_to_select(const std::string& column, const std::vector<std::string>& kinds,
+                             const std::vector<models::AgedCoefficient>& coefficients) {
+  std::map<std::string, std::vector<models::AgedCoefficient>> by_kind;
+  for (std::size_t i = 0; i < kinds.size(); ++i) by_kind[kinds[i]].push_back(coefficients[i]);
+  std::string advice =
+      "no kind has two ages, so the age factor cannot be told from this difference";
+  double greatest_age = 0;
+  for (const auto& [kind, points] : by_kind) {
+    const double age = std::ranges::max(points, {}, &models::AgedCoefficient::time).time;
+    const auto law = models::fit_power_law(points);
+    if (!law || age <= greatest_age) continue;
+    greatest_age = age;
+    advice = fmt::format("fit one kind at a time: --where \"{}={}\" gives {:.3g}", column, kind,
+                         law->age_factor);
+    if (!std::isnan(law->age_factor_se))
+      advice += fmt::format(", with a standard error of {:.2g}", law->age_factor_se);
+  }
+  return advice;
+}
+
+Warning contrast_warning(const models::SurfaceContrast& contrast, const FitResult& result) {
+  const auto [lowest, highest] = std::ranges::minmax_element(contrast.expected);
+  const auto describe = [&](auto expected) {
+    const std::size_t i = expected - contrast.expected.begin();
+    const std::string where = contrast.labels == nullptr
+                                  ? "at " + models::format_duration(result.coefficients[i].time)
+                                  : fmt::format("where {} is \"{}\"", contrast.labels->column,
+                                                contrast.labels->values[i]);
+    return fmt::format("{:.3g} {}", std::exp(*expected), where);
+  };
+  const std::string advice =
+      contrast.labels == nullptr
+          ? "if they are of different tests or places, fit one kind at a time with --where "
+            "\"COLUMN=VALUE\", or mark laboratory tests as accelerated in a column named exposure"
+          : advice_to_select(contrast.labels->column, contrast.labels->values, result.coefficients);
+  return {
+      "surface_chloride_differs",
+      fmt::format("the surface chloride is about {} but {}, which is more than scatter explains. "
+                  "The age factor pools these specimens as if only their age differed, so it may "
+                  "be wrong; {}",
+                  describe(highest), describe(lowest), advice)};
+}
+
+/// `pooled` has the number of the profile behind each coefficient.
+void warn_of_unlike_specimens(std::span<const models::Profile> profiles,
+                              std::span<const std::size_t> pooled,
+                              std::span<const models::ProfileLabels> labels, FitResult& result) {
   if (!has_several_ages(result.coefficients)) return;
   std::vector<std::string> places;
+  std::vector<double> surfaces;
   for (const std::size_t i : pooled) {
     places.push_back(
         fmt::format("core {} at {}", profiles[i].core, models::format_duration(profiles[i].time)));
+    surfaces.push_back(result.profiles[i].surface_chloride);
   }
-  for (const auto& warning : {find_outlying_coefficient(result.coefficients, places),
-                              find_unlike_specimens(result, pooled, labels)}) {
-    if (warning) result.warnings.push_back(*warning);
+  std::vector<models::ProfileLabels> kinds;
+  for (const auto& [column, values] : labels) {
+    kinds.push_back({column});
+    for (const std::size_t i : pooled) kinds.back().values.push_back(values[i]);
   }
+  if (const auto outlier = outlier_warning(result.coefficients, places))
+    result.warnings.push_back(*outlier);
+  if (const auto contrast = models::find_surface_contrast(surfaces, result.coefficients, kinds))
+    result.warnings.push_back(contrast_warning(*contrast, result));
 }
 
 }  // namespace
@@ -113,7 +187,7 @@ FitResult fit_labelled_profiles(std::span<const models::Profile> profiles,
              "these level out above the initial chloride, which inflates D unless "
              "--initial-chloride is set");
   fit_ageing(result);
-  judge_pooled_profiles(profiles, pooled, labels, result);
+  warn_of_unlike_specimens(profiles, pooled, labels, result);
   if (result.ageing && std::ranges::any_of(profiles, &models::Profile::accelerated)) {
     result.warnings.push_back({"accelerated_left_out",
                                "the age factor is from the natural profiles alone; brine calibrate "
@@ -135,7 +209,7 @@ FitResult fit_placed_coefficients(std::span<const models::AgedCoefficient> coeff
   }
   FitResult result{.coefficients = {coefficients.begin(), coefficients.end()}};
   fit_ageing(result);
-  const auto outlier = find_outlying_coefficient(coefficients, places);
+  const auto outlier = outlier_warning(coefficients, places);
   if (outlier) result.warnings.insert(result.warnings.begin(), *outlier);
   if (result.ageing) return result;
   if (outlier) throw NoAnswerError(outlier->message + ". With it, no power law fits");

@@ -2,11 +2,10 @@
 
 #include <algorithm>
 #include <cmath>
-#include <numeric>
 
+#include "brine/models/internal/campaign_trials.hpp"
 #include "brine/models/internal/content_prior.hpp"
-#include "brine/models/internal/score_space.hpp"
-#include "brine/models/internal/sobol.hpp"
+#include "brine/models/internal/random.hpp"
 #include "workflows/curve.hpp"
 #include "workflows/given_error.hpp"
 
@@ -38,70 +37,24 @@ models::Prior blind_prior(const models::Prior& truth, const CalibrateSettings& s
   return prior;
 }
 
-/// Across cores, for a prior with at most one draw of a population.
-models::MeanSd true_moments(const models::Prior& truth, const std::string& name) {
-  const std::size_t parameter = truth.model().parameter_index(name);
-  if (!truth.is_calibrated(parameter))
-    return {truth.distribution(parameter).mean(), truth.distribution(parameter).sd()};
-  const auto& [members, draws] = *truth.population();
-  const std::size_t member =
-      std::ranges::find(members, name, &models::Population::Member::parameter) - members.begin();
-  const double* row = &draws[0].factor[member * members.size()];
-  const double spread = std::sqrt(std::inner_product(row, row + members.size(), row, 0.0));
-  double mean = 0;
-  double square = 0;
-  for (int step = -40; step <= 40; ++step) {
-    double value = draws[0].location[member] + spread * step / 4;
-    if (members[member].link == models::Population::Link::exponential) value = std::exp(value);
-    if (members[member].link == models::Population::Link::logistic)
-      value = 1 / (1 + std::exp(-value));
-    mean += value * models::normal_pdf(step / 4.0) / 4;
-    square += value * value * models::normal_pdf(step / 4.0) / 4;
-  }
-  return {mean, spread > 0 ? std::sqrt(std::max(square - mean * mean, 0.0)) : 0};
-}
-
-/// The service life under each of `count` evenly spread draws of the prior's population, in
-/// increasing order. Each parameter has the same Sobol points for every prior, so that the error of
-/// sampling all but cancels between an estimate and its truth.
+/// The service life under each of `count` draws of the prior's population.
 std::vector<double> lives_of_draws(const models::Prior& prior, double target, std::size_t count) {
-  const double rarer_side = models::normal_cdf(-std::abs(target));
-  const auto points = std::size_t{1} << std::clamp(std::ilogb(200 / rarer_side), 11, 16);
-  const models::ScoreSpace space(prior);
-  const auto& axes = space.axes();
-  models::Columns scores(axes.size(), points);
-  for (std::size_t axis = 0; axis < axes.size(); ++axis) {
-    const std::size_t dimension = axes[axis].parameter.value_or(0);
-    models::sobol_score(dimension, dimension, 0, scores[axis]);
-  }
-  ProbabilityCurve curve{std::vector<double>(20), std::vector<double>(20)};
-  for (std::size_t k = 0; k < curve.times.size(); ++k) {
-    curve.times[k] = longest_planned_life * std::pow(0.6, curve.times.size() - 1 - k);
-  }
-  std::vector<double> lives(count);
-  models::Columns values;
-  models::Columns fronts;
-  for (std::size_t draw = 0; draw < count; ++draw) {
-    if (prior.population() != nullptr)
-      std::ranges::fill(scores[axes.size() - 1], models::normal_quantile((draw + 0.5) / count));
-    space.to_values(scores, values);
-    prior.model().front(values, curve.times, fronts);
-    const auto covers = values[prior.model().parameter_index("cover")];
-    for (std::size_t k = 0; k < curve.times.size(); ++k) {
-      curve.probability[k] = std::transform_reduce(covers.begin(), covers.end(), fronts[k].begin(),
-                                                   0, std::plus(), std::less_equal()) /
-                             static_cast<double>(points);
-    }
-    lives[draw] = service_life(curve, target).value_or(longest_planned_life);
-  }
-  std::ranges::sort(lives);
+  // Each time is 0.6 of the next, so that 20 of them reach back to three weeks.
+  constexpr double step = 0.6;
+  std::vector<double> times(20);
+  for (std::size_t k = 0; k < times.size(); ++k)
+    times[k] = longest_planned_life * std::pow(step, times.size() - 1 - k);
+  std::vector<double> lives;
+  for (const auto& curve : models::curves_of_draws(prior, times, target, count))
+    lives.push_back(service_life({times, curve}, target).value_or(longest_planned_life));
   return lives;
 }
 
 Finding service_life_finding(const models::Prior& truth, const models::Prior& calibrated,
                              double target) {
   // Of 100 values, the 5th and 6th stand either side of the 5 % quantile.
-  const std::vector<double> lives = lives_of_draws(calibrated, target, 100);
+  std::vector<double> lives = lives_of_draws(calibrated, target, 100);
+  std::ranges::sort(lives);
   const auto percentile = [&](std::size_t percent) {
     return (lives[percent - 1] + lives[percent]) / 2;
   };
@@ -150,35 +103,9 @@ CampaignTrial::CampaignTrial(const Study& study, const LaboratoryPlan& laborator
   if (analyst_.calibrate) analyst_.calibrate->band_depths = analyst_.calibrate->band_times = {1};
 }
 
-models::Prior CampaignTrial::draw_truth(std::uint64_t key) const {
-  const auto uniform = [key](std::size_t stream) {
-    return ((models::mix_keys(key, stream) >> 12U) + 0.5) * 0x1p-52;
-  };
-  const auto& parameters = beliefs_.model().parameters();
-  models::Prior truth(beliefs_.model());
-  for (std::size_t i = 0; i < parameters.size(); ++i) {
-    if (!beliefs_.is_given(i)) continue;
-    const models::Distribution& distribution = beliefs_.distribution(i);
-    // The calibration cannot learn the cover or the critical content, so they stay uncertain.
-    const bool one_value = beliefs_.correlation(i) == 1 && !distribution.is_fixed() &&
-                           parameters[i].name != "cover" &&
-                           parameters[i].name != "critical_chloride";
-    truth.set(parameters[i].name, one_value ? models::Distribution::fixed(
-                                                  std::clamp(distribution.quantile(uniform(i)),
-                                                             parameters[i].min, parameters[i].max))
-                                            : distribution);
-  }
-  if (const models::Population* population = beliefs_.population()) {
-    const auto draw =
-        static_cast<std::size_t>(uniform(parameters.size()) * population->draws.size());
-    truth.set({population->members, {population->draws[draw]}});
-  }
-  return truth;
-}
-
 std::vector<Finding> CampaignTrial::run(const PlannedSchedule& schedule, std::uint64_t key,
                                         const Execution& execution) const {
-  const models::Prior truth = draw_truth(models::mix_keys(key, 0));
+  const models::Prior truth = models::draw_truth(beliefs_, models::mix_keys(key, 0));
   models::Campaign campaign = measurement_;
   campaign.batches = schedule.batches;
   campaign.depths = schedule.depths;
@@ -194,7 +121,7 @@ std::vector<Finding> CampaignTrial::run(const PlannedSchedule& schedule, std::ui
   if (has_service_life_)
     findings.push_back(service_life_finding(truth, calibration.prior, study.target_reliability));
   for (const cpt::ParameterEstimate& parameter : calibration.parameters) {
-    const models::MeanSd moments = true_moments(truth, parameter.name);
+    const models::MeanSd moments = models::true_moments(truth, parameter.name);
     findings.push_back({parameter.name, "mean", moments.mean, parameter.mean});
     if (parameter.varies) findings.push_back({parameter.name, "sd", moments.sd, parameter.sd});
   }

@@ -36,8 +36,6 @@ class CampaignTrial {
                            const Execution& execution) const;
 
  private:
-  models::Prior draw_truth(std::uint64_t key) const;
-
   models::Prior beliefs_;
   /// What the calibration is told, and the cores that it already has.
   Study analyst_;

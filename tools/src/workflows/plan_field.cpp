@@ -8,6 +8,7 @@
 #include "brine/base/internal/parallel.hpp"
 #include "brine/base/internal/warnings.hpp"
 #include "brine/models/internal/inspection_kind.hpp"
+#include "brine/models/internal/ranking.hpp"
 #include "brine/models/internal/sobol.hpp"
 #include "brine/tools/internal/planned_times.hpp"
 #include "workflows/curve.hpp"
@@ -24,13 +25,16 @@ struct Valuation {
   models::RepairDecision decision;
   std::vector<std::vector<double>> values;  ///< [case][option]
 
-  double at(std::size_t place, std::size_t option) const {
-    return values[beliefs.case_of_place[place]][option];
-  }
   const Beliefs::Case& case_at(std::size_t place) const {
     return beliefs.cases[beliefs.case_of_place[place]];
   }
   std::size_t places() const { return beliefs.case_of_place.size(); }
+  std::vector<double> by_place(std::size_t option) const {
+    std::vector<double> all(places());
+    for (std::size_t place = 0; place < all.size(); ++place)
+      all[place] = values[beliefs.case_of_place[place]][option];
+    return all;
+  }
 };
 
 Valuation value_options(Beliefs beliefs, const models::DecisionCosts& costs,
@@ -74,6 +78,7 @@ std::vector<PlannedInspection> resolved_options(const FieldPlan& field,
 cpt::SpotProblem planning_problem(const Study& study, const FieldPlan& field,
                                   const FieldAppraisal& appraisal, const models::Prior& prior,
                                   std::vector<models::Inspection> evidence) {
+  // Enough to draw the curve and to date the yearly cost of corrosion.
   constexpr int intervals = 16;
   cpt::SpotProblem problem{prior, std::move(evidence), appraisal.repair_times, {}, study.tolerance};
   problem.times.insert(problem.times.end(), {appraisal.now, field.horizon});
@@ -87,53 +92,21 @@ cpt::SpotProblem planning_problem(const Study& study, const FieldPlan& field,
 
 Action action_given(const Valuation& valuation, const FieldAppraisal& appraisal, std::size_t action,
                     const std::vector<double>& weights) {
-  const double total = std::reduce(weights.begin(), weights.end());
   return {action < appraisal.repair_times.size() ? std::optional(appraisal.repair_times[action])
                                                  : std::nullopt,
-          total > 0 ? valuation.decision.expected_cost(action, weights) / total : 0};
+          valuation.decision.mean_cost(action, weights)};
 }
 
-/// The horizon is the last edge, so only the last state is free of corrosion.
-double corroded_share(const std::vector<double>& weights) {
-  const double corroded = std::reduce(weights.begin(), weights.end() - 1);
-  return corroded > 0 ? corroded / (corroded + weights.back()) : 0;
-}
-
-/// Neighbouring outcomes of a measurement that call for one action are merged.
 std::vector<OutcomeAdvice> advise(const Valuation& valuation, const FieldAppraisal& appraisal,
                                   const OutcomeModel& model, const models::OutcomeRows& joint,
                                   const PlannedInspection& option) {
-  // In outcomes rarer than this, the best action is lost in the network's own error.
-  constexpr double least_range = 1e-4;
-  const std::size_t first = valuation.decision.first_open(option.reading.time);
-  const auto best = [&](const std::vector<double>& weights) {
-    return valuation.decision.best_action(weights, first);
-  };
-  const auto mass = [](const std::vector<double>& weights) {
-    return std::reduce(weights.begin(), weights.end());
-  };
-  const bool binary = joint.size() == 2;
-  std::vector<std::pair<std::size_t, std::vector<double>>> ranges;
-  for (std::size_t row = 0; row < joint.size(); ++row) ranges.emplace_back(row, joint[row]);
-  for (const double negligible : {0.0, least_range, least_range}) {
-    std::size_t kept = 0;
-    for (std::size_t i = 1; i < ranges.size(); ++i) {
-      auto& last = ranges[kept].second;
-      const auto& next = ranges[i].second;
-      if (!binary && (best(last) == best(next) || std::min(mass(last), mass(next)) <= negligible)) {
-        std::ranges::transform(last, next, last.begin(), std::plus());
-      } else {
-        std::swap(ranges[++kept], ranges[i]);
-      }
-    }
-    ranges.resize(kept + 1);
-  }
   std::vector<OutcomeAdvice> advice;
-  for (const auto& [row, weights] : ranges) {
+  for (const auto& [row, weights, action] : valuation.decision.ranges(joint, option.reading.time)) {
     const double low = row == 0 ? -HUGE_VAL : (model.values[row - 1] + model.values[row]) / 2;
     if (!advice.empty()) advice.back().high = low;
-    advice.push_back({low, HUGE_VAL, mass(weights), corroded_share(weights),
-                      action_given(valuation, appraisal, best(weights), weights)});
+    advice.push_back({low, HUGE_VAL, std::reduce(weights.begin(), weights.end()),
+                      models::corroded_share(weights),
+                      action_given(valuation, appraisal, action, weights)});
   }
   if (models::kind_of(option.method).dimension == models::Dimension::none) {
     for (std::size_t i = 0; i < advice.size(); ++i)
@@ -144,16 +117,14 @@ std::vector<OutcomeAdvice> advise(const Valuation& valuation, const FieldApprais
 
 InspectionValue value_at_best_place(const Valuation& valuation, const FieldAppraisal& appraisal,
                                     const PlannedInspection& option, std::size_t index) {
-  std::size_t place = 0;
-  for (std::size_t other = 1; other < valuation.places(); ++other) {
-    if (valuation.at(other, index) > valuation.at(place, index)) place = other;
-  }
+  const std::vector<double> values = valuation.by_place(index);
+  const std::size_t place = std::ranges::max_element(values) - values.begin();
   const auto& [outcomes, probabilities] = valuation.case_at(place);
   const models::RepairDecision& decision = valuation.decision;
   const std::size_t blind = decision.best_action(probabilities);
   InspectionValue result{
       .inspection = option,
-      .value = valuation.at(place, index),
+      .value = values[place],
       .perfect_value = decision.perfect_value(probabilities, option.reading.time),
       .otherwise = action_given(valuation, appraisal, blind, probabilities),
       .element = place};
@@ -166,17 +137,6 @@ InspectionValue value_at_best_place(const Valuation& valuation, const FieldAppra
   return result;
 }
 
-/// Half the mean squared difference between two runs, over the places where the option has value.
-double variance_between(const Valuation& a, const Valuation& b, std::size_t option) {
-  double squares = 0;
-  double count = 0;
-  for (std::size_t place = 0; place < a.places(); ++place) {
-    squares += std::pow(a.at(place, option) - b.at(place, option), 2);
-    if (a.at(place, option) + b.at(place, option) > 0) ++count;
-  }
-  return squares / (2 * std::max(count, 1.0));
-}
-
 /// Returns the place that each option had in the plan.
 std::vector<std::size_t> rank_inspections(std::vector<InspectionValue>& options) {
   std::vector<std::size_t> order(options.size());
@@ -184,13 +144,10 @@ std::vector<std::size_t> rank_inspections(std::vector<InspectionValue>& options)
   std::ranges::stable_sort(order, std::greater(),
                            [&](std::size_t i) { return options[i].net_value(); });
   std::ranges::stable_sort(options, std::greater(), &InspectionValue::net_value);
-  std::vector<Contender> contenders(options.size());
-  std::ranges::transform(options, contenders.begin(), [](const InspectionValue& option) {
-    return Contender{option.inspection.name, option.present_cost, option.value, option.net_value(),
-                     option.standard_error};
+  models::set_standings(options, [](const InspectionValue& option) {
+    return models::Contender{option.inspection.name, option.present_cost, option.value,
+                             option.net_value(), option.standard_error};
   });
-  const std::vector<Standing> all = standings(contenders);
-  for (std::size_t i = 0; i < all.size(); ++i) options[i].standing = all[i];
   return order;
 }
 
@@ -218,11 +175,14 @@ PlaceRanking rank_places(const Valuation& valuation, const MapLayout& layout,
     return models::kind_of(option.inspection.method).cored;
   });
   const std::size_t option = core == options.end() ? 0 : core - options.begin();
-  PlaceRanking ranking{
-      .option = option, .x = layout.x, .y = layout.y, .grouped = valuation.beliefs.grouped};
+  PlaceRanking ranking{.option = option,
+                       .x = layout.x,
+                       .y = layout.y,
+                       .value = valuation.by_place(planned_order[option]),
+                       .grouped = valuation.beliefs.grouped};
   for (std::size_t place = 0; place < valuation.places(); ++place) {
-    ranking.value.push_back(valuation.at(place, planned_order[option]));
-    ranking.corrosion_probability.push_back(corroded_share(valuation.case_at(place).probabilities));
+    ranking.corrosion_probability.push_back(
+        models::corroded_share(valuation.case_at(place).probabilities));
     ranking.order.push_back(place);
   }
   std::ranges::stable_sort(ranking.order, std::greater(),
@@ -274,17 +234,14 @@ FieldAppraisal appraise_inspections(const Study& study, const FieldPlan& field,
   });
 
   const Valuation& valuation = *runs[0];
-  std::vector<double> variances(options.size());
-  for (std::size_t run = 1; run < runs.size(); ++run) {
-    for (std::size_t i = 0; i < options.size(); ++i) {
-      variances[i] += variance_between(valuation, *runs[run], i) / (runs.size() - 1.0);
-    }
-  }
   for (std::size_t i = 0; i < options.size(); ++i) {
     InspectionValue& option =
         appraisal.options.emplace_back(value_at_best_place(valuation, appraisal, options[i], i));
     option.present_cost = options[i].cost * costs.discount(options[i].reading.time);
-    option.standard_error = std::sqrt(variances[i]);
+    std::vector<std::vector<double>> repeats;
+    repeats.reserve(runs.size());
+    for (const auto& run : runs) repeats.push_back(run->by_place(i));
+    option.standard_error = models::error_of_values(repeats);
     if (!mapped) option.element.reset();
   }
   const auto planned_order = rank_inspections(appraisal.options);

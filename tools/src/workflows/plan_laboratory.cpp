@@ -7,7 +7,9 @@
 
 #include "brine/base/internal/parallel.hpp"
 #include "brine/base/internal/text.hpp"
-#include "brine/models/internal/sobol.hpp"
+#include "brine/models/internal/campaign_trials.hpp"
+#include "brine/models/internal/random.hpp"
+#include "brine/models/internal/ranking.hpp"
 #include "workflows/plan_appraisal.hpp"
 #include "workflows/plan_campaign.hpp"
 
@@ -41,7 +43,9 @@ std::vector<TrialOutcome> run_trials(const CampaignTrial& trial, const Laborator
                                      const std::string& criterion, const Execution& execution) {
   constexpr std::size_t bytes_a_worker = std::size_t{128} << 20U;
   const std::size_t schedules = laboratory.schedules.size();
-  const double bytes = 2000.0 * laboratory.campaigns * schedules;
+  // A dozen findings, with their names.
+  constexpr double bytes_an_outcome = 2000;
+  const double bytes = bytes_an_outcome * laboratory.campaigns * schedules;
   if (bytes > execution.max_bytes) {
     throw InputError(
         fmt::format("the results of the campaigns need {}, and the limit is {}; lower campaigns "
@@ -71,31 +75,19 @@ std::vector<TrialOutcome> run_trials(const CampaignTrial& trial, const Laborator
                                refused->failure));
 }
 
-Simulated mean_over(const std::vector<Finding>& findings,
-                    const std::function<double(const Finding&)>& measure) {
-  const auto count = static_cast<double>(findings.size());
-  double mean = 0;
-  for (const Finding& finding : findings) mean += measure(finding) / count;
-  double squares = 0;
-  for (const Finding& finding : findings) squares += std::pow(measure(finding) - mean, 2);
-  return {mean, std::sqrt(squares / (count * (count - 1)))};
-}
-
 Accuracy accuracy_of(const std::vector<Finding>& findings) {
-  const auto miss = [](const Finding& found) { return found.estimate.value - found.truth; };
-  const Simulated squared =
-      mean_over(findings, [&](const Finding& found) { return std::pow(miss(found), 2); });
-  const double error = std::sqrt(squared.value);
+  std::vector<models::TrialEstimate> trials;
+  trials.reserve(findings.size());
+  for (const auto& [name, statistic, truth, estimate] : findings)
+    trials.push_back({truth, estimate.value, estimate.low, estimate.high});
+  const auto [truth, bias, error, width, coverage] = models::estimator_accuracy(trials);
   return {findings[0].name,
           findings[0].statistic,
-          mean_over(findings, &Finding::truth).value,
-          mean_over(findings, miss),
-          {error, error > 0 ? squared.standard_error / (2 * error) : 0},
-          mean_over(findings,
-                    [](const Finding& found) { return found.estimate.high - found.estimate.low; }),
-          mean_over(findings, [](const Finding& found) {
-            return found.estimate.low <= found.truth && found.truth <= found.estimate.high;
-          })};
+          truth.mean,
+          {bias.mean, bias.sd},
+          {error.mean, error.sd},
+          {width.mean, width.sd},
+          {coverage.mean, coverage.sd}};
 }
 
 ScheduleValue score_schedule(const LaboratoryPlan& laboratory, std::size_t index,
@@ -144,7 +136,7 @@ ScheduleValue score_schedule(const LaboratoryPlan& laboratory, std::size_t index
   return result;
 }
 
-Contender contender_of(const ScheduleValue& option) {
+models::Contender contender_of(const ScheduleValue& option) {
   return {option.schedule.name, option.schedule.cost, -option.error.value, -option.error.value,
           option.error.standard_error};
 }
@@ -153,10 +145,7 @@ Contender contender_of(const ScheduleValue& option) {
 void rank_schedules(std::vector<ScheduleValue>& options, std::optional<double> target) {
   std::ranges::stable_sort(options, {},
                            [](const ScheduleValue& option) { return option.error.value; });
-  std::vector<Contender> contenders(options.size());
-  std::ranges::transform(options, contenders.begin(), contender_of);
-  const std::vector<Standing> all = standings(contenders);
-  for (std::size_t i = 0; i < all.size(); ++i) options[i].standing = all[i];
+  models::set_standings(options, contender_of);
   const auto meets = [&](const ScheduleValue& option) {
     return target && option.error.value <= *target;
   };

@@ -14,36 +14,18 @@
 namespace brine {
 namespace {
 
-struct PointAtTime {
-  models::DesignPointSearch search;
-  std::optional<models::SecondOrder> second_order;
+/// The expansion's runs do not reach a smaller probability. Its warning quotes this.
+constexpr double least_chaos_probability = 2e-4;
 
-  double probability() const {
-    if (!search.nearest) return std::nan("");
-    return second_order ? second_order->hohenbichler : models::normal_cdf(-search.nearest->index);
-  }
-};
-
-PointAtTime point_at(PredictMethod method, const models::SmoothSpace& space, double time) {
-  const models::LimitState limit_state = space.limit_state(time);
-  PointAtTime found{models::find_design_point(limit_state)};
-  if (auto& point = found.search.nearest) {
-    point->values = space.values_at(point->scores);
-    if (method == PredictMethod::sorm)
-      found.second_order = models::second_order(limit_state, *point);
-  }
-  return found;
-}
-
-void judge_design_points(const std::vector<PointAtTime>& points, const Study& study,
-                         Warnings& warnings) {
+void warn_of_design_points(const std::vector<models::Approximation>& points, const Study& study,
+                           Warnings& warnings) {
   std::vector<double> lost;
   std::vector<double> rivalled;
   std::vector<double> too_curved;
   for (std::size_t i = 0; i < points.size(); ++i) {
     if (!points[i].search.nearest) lost.push_back(study.times[i]);
     if (points[i].search.has_rival) rivalled.push_back(study.times[i]);
-    if (points[i].search.nearest && std::isnan(points[i].probability())) {
+    if (points[i].search.nearest && std::isnan(points[i].probability)) {
       too_curved.push_back(study.times[i]);
     }
   }
@@ -71,18 +53,20 @@ void judge_design_points(const std::vector<PointAtTime>& points, const Study& st
   }
 }
 
-void judge_chaos(const models::ChaosSummary& chaos, const ProbabilityCurve& curve,
-                 const Study& study, Warnings& warnings) {
+void warn_of_chaos(const models::ChaosSummary& chaos, const ProbabilityCurve& curve,
+                   const Study& study, Warnings& warnings) {
+  // Any more would show in the two digits that are printed of a probability.
   constexpr double most_error = 0.005;
+  constexpr double most_relative_error = 0.1;
   std::vector<double> rough;
   std::vector<double> rare;
   double worst = 0;
   for (const double time : study.times) {
     const std::size_t k = time_number(curve.times, time);
     const double error = chaos.probability_error[k];
-    if (chaos.probability[k] < 2e-4) {
+    if (chaos.probability[k] < least_chaos_probability) {
       rare.push_back(time);
-    } else if (error > std::min(most_error, 0.1 * chaos.probability[k])) {
+    } else if (error > std::min(most_error, most_relative_error * chaos.probability[k])) {
       rough.push_back(time);
       worst = std::max(worst, error);
     }
@@ -114,25 +98,25 @@ void judge_chaos(const models::ChaosSummary& chaos, const ProbabilityCurve& curv
 
 MethodPrediction predict_by_design_points(PredictMethod method, const Study& study,
                                           const models::SmoothSpace& space, Warnings& warnings) {
-  std::vector<PointAtTime> points;
+  std::vector<models::Approximation> points;
   const auto solve = [&](const std::vector<double>& times) {
     points.resize(times.size());
     std::vector<double> probabilities(times.size());
     parallel_for(times.size(), [&](std::size_t k) {
-      points[k] = point_at(method, space, times[k]);
-      probabilities[k] = points[k].probability();
+      points[k] = models::approximate_at(space, times[k], method == PredictMethod::sorm);
+      probabilities[k] = points[k].probability;
     });
     return probabilities;
   };
   const auto curve = settled_curve(curve_times(study.times), study.target_reliability, solve);
   MethodPrediction result{method, forecast_from(curve, study)};
-  std::vector<PointAtTime> asked;
+  std::vector<models::Approximation> asked;
   for (const double time : study.times) {
-    const PointAtTime& point = asked.emplace_back(points[time_number(curve.times, time)]);
+    const models::Approximation& point = asked.emplace_back(points[time_number(curve.times, time)]);
     result.design_points.push_back(point.search.nearest);
     if (method == PredictMethod::sorm) result.second_order.push_back(point.second_order);
   }
-  judge_design_points(asked, study, warnings);
+  warn_of_design_points(asked, study, warnings);
   return result;
 }
 
@@ -146,10 +130,10 @@ MethodPrediction predict_by_chaos(const Study& study, const models::SmoothSpace&
     return chaos.probability;
   };
   const auto curve = settled_curve(curve_times(study.times), study.target_reliability, solve);
-  judge_chaos(chaos, curve, study, warnings);
+  warn_of_chaos(chaos, curve, study, warnings);
   MethodPrediction result{
       .method = PredictMethod::pce, .forecast = forecast_from(curve, study), .chaos = chaos};
-  if (models::normal_cdf(-study.target_reliability) < 2e-4)
+  if (models::normal_cdf(-study.target_reliability) < least_chaos_probability)
     result.forecast.service_life = std::nan("");
   return result;
 }

@@ -3,7 +3,7 @@
 #include <span>
 #include <vector>
 
-#include "brine/models/internal/profile_labels.hpp"
+#include "brine/models/internal/specimen_checks.hpp"
 #include "brine/models/profile.hpp"
 
 namespace brine::io {

@@ -21,6 +21,13 @@ struct DecisionCosts {
 /// The joint probability of each outcome of a reading (rows) and each state (columns).
 using OutcomeRows = std::vector<std::vector<double>>;
 
+/// Neighbouring outcomes, from the row `first` on, and the action that they call for.
+struct OutcomeRange {
+  std::size_t first = 0;
+  std::vector<double> weights;
+  std::size_t action = 0;
+};
+
 /// When to repair, if at all. State k is depassivation after edge k - 1 and by edge k, and the last
 /// is "later or never". Action i is a repair at the i-th time, and the last is no repair.
 class RepairDecision {
@@ -36,6 +43,8 @@ class RepairDecision {
 
   /// `weights` are those of the states; they need not sum to 1.
   double expected_cost(std::size_t action, std::span<const double> weights) const;
+  /// As if they did; 0 if there is no weight.
+  double mean_cost(std::size_t action, std::span<const double> weights) const;
   /// Of equally good actions, the latest.
   std::size_t best_action(std::span<const double> weights, std::size_t first = 0) const;
 
@@ -44,10 +53,20 @@ class RepairDecision {
   double value(const OutcomeRows& joint, double time) const;
   /// The same for a reading that shows the state.
   double perfect_value(std::span<const double> probabilities, double time) const;
+  /// What to do after a reading at `time`. The outcomes of a measurement that call for one action
+  /// are merged.
+  std::vector<OutcomeRange> ranges(const OutcomeRows& joint, double time) const;
 
  private:
   std::vector<double> repair_times_;
   std::vector<std::vector<double>> losses_;  ///< [action][state], discounted.
 };
+
+/// By the horizon. That is the last edge, so only the last state is free of corrosion.
+double corroded_share(std::span<const double> weights);
+
+/// The standard error of the first run's values, from how the later runs differ at the places that
+/// have any value.
+double error_of_values(const std::vector<std::vector<double>>& runs);
 
 }  // namespace brine::models

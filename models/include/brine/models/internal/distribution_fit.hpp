@@ -1,5 +1,6 @@
 #pragma once
 
+#include <optional>
 #include <span>
 #include <string>
 #include <string_view>
@@ -67,6 +68,11 @@ struct ProbabilityPaper {
 /// Censored readings have no points, but count in the ranks.
 ProbabilityPaper probability_paper(const DistributionFit& fit, std::span<const double> values,
                                    const Limits& limits = {});
+
+/// The Kolmogorov-Smirnov distance, if chance does not explain it. Tied values count at their
+/// middle, since readings are rounded.
+std::optional<double> kolmogorov_misfit(const Distribution& distribution,
+                                        std::span<const double> sorted, const Limits& limits);
 
 /// Such as `{ dist = "lognormal", mean = 40.12, sd = 12.87, unit = "mm" }`. `unit` may be empty.
 std::string study_line(const DistributionFit& fit, std::string_view unit);

@@ -20,4 +20,15 @@ DesignPointSearch find_design_point(const LimitState& limit_state);
 
 SecondOrder second_order(const LimitState& limit_state, const DesignPoint& point);
 
+struct Approximation {
+  /// Here the nearest point has its `values`.
+  DesignPointSearch search;
+  std::optional<SecondOrder> second_order;
+  /// FORM's, or else Hohenbichler's; NaN if there is none.
+  double probability = 0;
+};
+
+/// Of depassivation by `time`, by FORM or, with `curved`, by SORM.
+Approximation approximate_at(const SmoothSpace& space, double time, bool curved);
+
 }  // namespace brine::models

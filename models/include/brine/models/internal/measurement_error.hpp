@@ -1,5 +1,7 @@
 #pragma once
 
+#include <vector>
+
 #include "brine/models/distribution.hpp"
 #include "brine/models/units.hpp"
 
@@ -28,5 +30,8 @@ inline double good_assessment_probability(const Distribution& error, double marg
 inline double false_alarm_probability(const Distribution& error, double margin) {
   return error.survival(margin);
 }
+
+/// Round distances from the critical content, from 0 to beyond the reach of such an error.
+std::vector<double> round_margins(MeanSd error);
 
 }  // namespace brine::models

@@ -9,6 +9,8 @@ namespace brine::models {
 struct VarianceComponents {
   std::vector<double> factor_sds;
   double residual_sd = 0;
+  /// Of the plain mean of the values, which shares in the effect of each level.
+  double mean_standard_error = 0;
 };
 
 /// Each value is a mean, plus a normal effect for its level of each factor, plus a normal residual.
