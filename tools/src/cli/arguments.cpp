@@ -9,6 +9,12 @@ namespace brine::cli {
 
 bool Arguments::has(const std::string& name) const { return given.contains(name); }
 
+void Arguments::refuse(const std::vector<std::string>& names, const std::string& reason) const {
+  for (const std::string& name : names) {
+    if (has(name)) throw InputError(fmt::format("{} {}", name, reason));
+  }
+}
+
 std::string Arguments::text(const std::string& name, const std::string& otherwise) const {
   return has(name) ? given.at(name).back() : otherwise;
 }

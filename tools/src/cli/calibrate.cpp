@@ -36,11 +36,9 @@ Study study_of_table(const Arguments& arguments) {
 Study study_to_calibrate(const Arguments& arguments) {
   const std::string file = arguments.text("STUDY");
   if (!io::is_study_file(file)) return study_of_table(arguments);
-  for (const std::string flag : {"--time", "--skip-depth", "--sheet", "--decimal", "--column",
-                                 "--unit", "--where", "--hidden"}) {
-    if (arguments.has(flag))
-      throw InputError(flag + " is for a bare table; a study sets it under [calibrate]");
-  }
+  arguments.refuse({"--time", "--skip-depth", "--sheet", "--decimal", "--column", "--unit",
+                    "--where", "--hidden"},
+                   "is for a bare table; a study sets it under [calibrate]");
   Study study = read_study(file);
   if (!study.calibrate) throw InputError(file + " has no [calibrate] section to name its profiles");
   return study;
@@ -64,15 +62,13 @@ Command calibrate_command() {
           "brine calibrate study.toml --out results\n"
           "brine calibrate cores.csv",
           {{"STUDY", "A study (.toml), or a table of profiles to calibrate on defaults"},
-           {.name = "--procedure",
-            .help = "In place of the study's",
-            .choices = {procedure_names.begin(), procedure_names.end()}},
-           {.name = "--time",
-            .help = "The time of exposure, for a table that has none",
-            .placeholder = "TIME"},
-           {.name = "--skip-depth",
-            .help = "Leave out a table's readings above this depth",
-            .placeholder = "DEPTH"}},
+           {"--procedure",
+            "In place of the study's",
+            "VALUE",
+            once,
+            {procedure_names.begin(), procedure_names.end()}},
+           {"--time", "The time of exposure, for a table that has none", "TIME"},
+           {"--skip-depth", "Leave out a table's readings above this depth", "DEPTH"}},
           io::profile_columns(),
           run_calibrate};
 }

@@ -15,19 +15,23 @@
 namespace brine::cli {
 
 struct Option {
-  enum class Kind { value, repeated, flag };
+  enum class Times { once, repeated };
 
   /// "STUDY" for a positional argument, which is required; else "--time" or "-e,--observe".
   std::string name;
   std::string help;
-  Kind kind = Kind::value;
+  /// Stands for the value in the help. A flag has none.
+  std::string placeholder;
+  Times times = Times::once;
   std::vector<std::string> choices;
-  std::string placeholder = "VALUE";  ///< Stands for the value in the help.
 
   /// The last of its names, by which Arguments knows it.
   std::string key() const { return name.substr(name.rfind(',') + 1); }
   bool is_positional() const { return !name.starts_with('-'); }
+  bool is_flag() const { return !is_positional() && placeholder.empty(); }
 };
+
+using enum Option::Times;
 
 /// What was typed, by the option's last name ("STUDY", "--observe"). A value of the wrong type is
 /// an InputError that names the option.
@@ -40,6 +44,8 @@ struct Arguments {
   bool wants_report = false;
 
   bool has(const std::string& name) const;
+  /// Throws an InputError, of the name and `reason`, if one of these was given.
+  void refuse(const std::vector<std::string>& names, const std::string& reason) const;
   std::string text(const std::string& name, const std::string& otherwise = "") const;
   std::vector<std::string> texts(const std::string& name) const;
   /// Of a command with one --unit. It may be typed as NAME=UNIT too, as messages advise it.
@@ -61,7 +67,19 @@ struct Command {
   std::function<report::Document(const Arguments&)> run;
 };
 
-std::vector<Command> all_commands();
+/// Each is in the file of its name, and main.cpp lists them.
+Command fit_command();
+Command calibrate_command();
+Command distribution_command();
+Command predict_command();
+Command system_command();
+Command update_command();
+Command errors_command();
+Command pod_command();
+Command plan_command();
+Command infer_command();
+Command convert_command();
+Command init_command();
 
 /// Names the table that a document was made from. Its warnings come first.
 template <typename Table>

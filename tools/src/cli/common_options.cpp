@@ -1,5 +1,3 @@
-#include "cli/common_options.hpp"
-
 #include <fmt/core.h>
 
 #include <algorithm>
@@ -8,48 +6,39 @@
 #include <cmath>
 
 #include "brine/base/internal/text.hpp"
+#include "cli/parser.hpp"
 
 namespace brine::cli {
 namespace {
 
 std::vector<Option> table_options(const Command& command) {
-  using enum Option::Kind;
   if (!command.table_columns) return {};
   std::vector<Option> options{
-      {"--sheet", "The sheet of a workbook", value, {}, "NAME"},
-      {"--decimal", R"("." or ",", where the file leaves it open)", value, {}, "MARK"},
-      {"--where", "Read only the rows with this text in this column", repeated, {}, "HEADING=TEXT"},
+      {"--sheet", "The sheet of a workbook", "NAME"},
+      {"--decimal", R"("." or ",", where the file leaves it open)", "MARK"},
+      {"--where", "Read only the rows with this text in this column", "HEADING=TEXT", repeated},
       {"--hidden",
        "What to do with the rows and columns that a sheet hides",
-       value,
+       "VALUE",
+       once,
        {"read", "skip"}}};
   if (command.table_columns->empty()) return options;
-  options.push_back({"--column",
-                     "Your own heading for " + join(*command.table_columns),
-                     repeated,
-                     {},
-                     "NAME=HEADING"});
-  options.push_back({"--unit", "The unit of a column that states none", repeated, {}, "NAME=UNIT"});
+  options.push_back({"--column", "Your own heading for " + join(*command.table_columns),
+                     "NAME=HEADING", repeated});
+  options.push_back({"--unit", "The unit of a column that states none", "NAME=UNIT", repeated});
   return options;
 }
 
 std::vector<Option> shared_options() {
-  using enum Option::Kind;
-  return {
-      {"--json", "Print one JSON object and nothing else", flag},
-      {"--out", "Write report.html, result.json, tables and plots to a folder", value, {}, "DIR"},
-      {"--threads",
-       "The most threads to use (default: all); no result depends on it",
-       value,
-       {},
-       "N"},
-      {"--seed", "The seed of all sampling (default: 1)", value, {}, "N"},
-      {"--max-memory", "Refuse work that needs more than this (default: 4GB)", value, {}, "SIZE"},
-      {"-q,--quiet",
-       "Print the results and warnings alone: no progress, and no list of what was read or "
-       "written. With --json, warnings go in the JSON alone",
-       flag},
-      {"-h,--help", "Show this help", flag}};
+  return {{"--json", "Print one JSON object and nothing else"},
+          {"--out", "Write report.html, result.json, tables and plots to a folder", "DIR"},
+          {"--threads", "The most threads to use (default: all); no result depends on it", "N"},
+          {"--seed", "The seed of all sampling (default: 1)", "N"},
+          {"--max-memory", "Refuse work that needs more than this (default: 4GB)", "SIZE"},
+          {"-q,--quiet",
+           "Print the results and warnings alone: no progress, and no list of what was read or "
+           "written. With --json, warnings go in the JSON alone"},
+          {"-h,--help", "Show this help"}};
 }
 
 std::size_t parse_memory_size(const std::string& typed) {
@@ -149,7 +138,7 @@ std::string reproducing_line(const Command& command, const Arguments& arguments)
     const std::string name = option.key();
     for (const std::string& value : arguments.texts(name)) {
       if (!option.is_positional()) line += " " + name;
-      if (option.kind != Option::Kind::flag) line += " " + shell_word(value);
+      if (!option.is_flag()) line += " " + shell_word(value);
     }
   }
   return fmt::format("{} --seed {}", line, arguments.execution.seed);

@@ -78,13 +78,9 @@ Command convert_command() {
           .example = "brine convert pier.toml pier.xdsl",
           .options = {{"IN", "A network, or a study"},
                       {"OUT", "The file to write; its extension gives the format"},
-                      {"-e,--observe", "NAME=STATE, written to OUT.evid beside a UAI file",
-                       Option::Kind::repeated},
-                      {"--evidence",
-                       "A JSON or UAI evidence file, likewise",
-                       Option::Kind::value,
-                       {},
-                       "FILE"}},
+                      {"-e,--observe", "NAME=STATE, written to OUT.evid beside a UAI file", "VALUE",
+                       repeated},
+                      {"--evidence", "A JSON or UAI evidence file, likewise", "FILE"}},
           .run = run_convert};
 }
 

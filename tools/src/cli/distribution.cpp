@@ -1,7 +1,7 @@
 #include "brine/tools/distribution.hpp"
 
 #include "cli/command.hpp"
-#include "report/distribution_document.hpp"
+#include "report/table_documents.hpp"
 #include "tables/value_column.hpp"
 
 namespace brine::cli {
@@ -28,16 +28,14 @@ report::Document run_distribution(const Arguments& arguments) {
 }  // namespace
 
 Command distribution_command() {
-  using enum Option::Kind;
-  return {
-      .name = "distribution",
-      .help = "Rank distributions for a column of measurements, and print the line for a study",
-      .example = "brine distribution covers.csv --column cover --unit mm --out results",
-      .options = {{"TABLE", "The measurements"},
-                  {"--column", "The column to use, if several hold numbers", value, {}, "HEADING"},
-                  {"--unit", "Its unit, if the table states none", value, {}, "UNIT"}},
-      .table_columns = std::vector<std::string>(),
-      .run = run_distribution};
+  return {.name = "distribution",
+          .help = "Rank distributions for a column of measurements, and print the line for a study",
+          .example = "brine distribution covers.csv --column cover --unit mm --out results",
+          .options = {{"TABLE", "The measurements"},
+                      {"--column", "The column to use, if several hold numbers", "HEADING"},
+                      {"--unit", "Its unit, if the table states none", "UNIT"}},
+          .table_columns = std::vector<std::string>(),
+          .run = run_distribution};
 }
 
 }  // namespace brine::cli

@@ -3,7 +3,7 @@
 #include <filesystem>
 
 #include "cli/command.hpp"
-#include "report/errors_document.hpp"
+#include "report/table_documents.hpp"
 #include "tables/trials/trials.hpp"
 
 namespace brine::cli {
@@ -38,14 +38,10 @@ Command errors_command() {
                       {"--margin",
                        "A distance from the critical value at which to give the probabilities of "
                        "good assessment and false alarm, in the table's unit",
-                       Option::Kind::repeated,
-                       {},
-                       "X"},
+                       "X", repeated},
                       {"--critical-value",
                        "The critical value itself, for an error that grows with the value "
                        "(default: the median reference)",
-                       Option::Kind::value,
-                       {},
                        "X"}},
           .table_columns =
               std::vector<std::string>{"measured", "reference", "sample", "operator", "laboratory"},

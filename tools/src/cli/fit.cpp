@@ -1,7 +1,7 @@
 #include "brine/tools/fit.hpp"
 
 #include "cli/command.hpp"
-#include "report/fit_document.hpp"
+#include "report/table_documents.hpp"
 #include "tables/cores/coefficients.hpp"
 #include "tables/cores/profile_labels.hpp"
 #include "workflows/fit_checks.hpp"
@@ -13,11 +13,8 @@ report::Document run_fit(const Arguments& arguments) {
   using models::Dimension;
   const io::Table table = io::read_table(arguments.text("TABLE"), arguments.table);
   if (io::holds_coefficients(table)) {
-    for (const std::string flag :
-         {"--time", "--initial-chloride", "--skip-first", "--skip-depth"}) {
-      if (arguments.has(flag))
-        throw InputError(flag + " is for profiles, and this table holds coefficients");
-    }
+    arguments.refuse({"--time", "--initial-chloride", "--skip-first", "--skip-depth"},
+                     "is for profiles, and this table holds coefficients");
     const io::CoefficientTable coefficients = io::read_coefficients(table);
     const FitResult result = fit_placed_coefficients(coefficients.points, coefficients.places);
     return with_input(
@@ -52,18 +49,10 @@ Command fit_command() {
           "brine fit cores.xlsx --sheet \"Pier 2\" --column depth=Tiefe --unit depth=mm\n"
           "brine fit profile.csv --time \"365 day\" --initial-chloride 0.085 --skip-first 1",
           {{"TABLE", "Profiles, or a table of time and diffusion alone"},
-           {.name = "--time",
-            .help = "The time of exposure, for a table that has none",
-            .placeholder = "TIME"},
-           {.name = "--initial-chloride",
-            .help = "In the table's unit (default 0)",
-            .placeholder = "X"},
-           {.name = "--skip-first",
-            .help = "Leave out the N shallowest readings of each profile",
-            .placeholder = "N"},
-           {.name = "--skip-depth",
-            .help = "Leave out readings above this depth",
-            .placeholder = "DEPTH"}},
+           {"--time", "The time of exposure, for a table that has none", "TIME"},
+           {"--initial-chloride", "In the table's unit (default 0)", "X"},
+           {"--skip-first", "Leave out the N shallowest readings of each profile", "N"},
+           {"--skip-depth", "Leave out readings above this depth", "DEPTH"}},
           columns,
           run_fit};
 }

@@ -26,8 +26,8 @@ std::vector<InferCase> gather_cases(const Arguments& arguments, NetworkInput& in
     cases = std::move(table.cases);
     input.records.push_back(std::move(table.record));
     append(input.warnings, table.warnings);
-  } else if (arguments.table.sheet) {
-    throw InputError("--sheet has a use only with --cases");
+  } else {
+    arguments.refuse({"--sheet"}, "has a use only with --cases");
   }
   if (const std::string file = arguments.text("--evidence"); arguments.has("--evidence")) {
     const std::vector<bn::Evidence> sets = io::read_evidence(file, network);
@@ -117,34 +117,28 @@ report::Document run_infer(const Arguments& arguments) {
 }  // namespace
 
 Command infer_command() {
-  using Kind = Option::Kind;
   return {
       .name = "infer",
       .help = "Exact posteriors of any discrete Bayesian network",
       .example = "brine infer asia.bif -e smoke=yes -e dysp=yes",
-      .options =
-          {{"NETWORK", "A BIF, XMLBIF, NET, XDSL or UAI file, plain or in gzip, or a study"},
-           {"-e,--observe", "NAME=STATE, or NAME=FIRST..LAST for an interval", Kind::repeated},
-           {"--likelihood", "NAME=0.9,0.2: the likelihood of each state", Kind::repeated},
-           {"--jeffrey", "NAME=0.7,0.3: the posterior that a variable must have", Kind::repeated},
-           {"--evidence",
-            "A JSON object of name to state or likelihoods, or a UAI .evid file",
-            Kind::value,
-            {},
-            "FILE"},
-           {"--cases",
-            "A table: a column a variable, a row a case, a blank for unobserved",
-            Kind::value,
-            {},
-            "TABLE"},
-           {"--sheet", "The sheet of a workbook of cases", Kind::value, {}, "NAME"},
-           {"--skip-impossible", "Warn of impossible cases, and answer the others", Kind::flag},
-           {"--query", "Only these variables' marginals: A,B", Kind::repeated},
-           {"--joint", "The joint distribution of these variables: A,B", Kind::repeated},
-           {"--mutual-information", "Between A,B, or between A and each other variable",
-            Kind::repeated},
-           {"--mpe", "The most probable explanation", Kind::flag},
-           {"--samples", "Draw this many forward samples", Kind::value, {}, "N"}},
+      .options = {{"NETWORK", "A BIF, XMLBIF, NET, XDSL or UAI file, plain or in gzip, or a study"},
+                  {"-e,--observe", "NAME=STATE, or NAME=FIRST..LAST for an interval", "VALUE",
+                   repeated},
+                  {"--likelihood", "NAME=0.9,0.2: the likelihood of each state", "VALUE", repeated},
+                  {"--jeffrey", "NAME=0.7,0.3: the posterior that a variable must have", "VALUE",
+                   repeated},
+                  {"--evidence",
+                   "A JSON object of name to state or likelihoods, or a UAI .evid file", "FILE"},
+                  {"--cases", "A table: a column a variable, a row a case, a blank for unobserved",
+                   "TABLE"},
+                  {"--sheet", "The sheet of a workbook of cases", "NAME"},
+                  {"--skip-impossible", "Warn of impossible cases, and answer the others"},
+                  {"--query", "Only these variables' marginals: A,B", "VALUE", repeated},
+                  {"--joint", "The joint distribution of these variables: A,B", "VALUE", repeated},
+                  {"--mutual-information", "Between A,B, or between A and each other variable",
+                   "VALUE", repeated},
+                  {"--mpe", "The most probable explanation"},
+                  {"--samples", "Draw this many forward samples", "N"}},
       .run = run_infer};
 }
 

@@ -4,7 +4,7 @@
 #include <iostream>
 
 #include "brine/base/internal/text.hpp"
-#include "cli/common_options.hpp"
+#include "cli/parser.hpp"
 #include "cli/progress.hpp"
 #include "report/escape.hpp"
 #include "report/files.hpp"
@@ -103,7 +103,10 @@ void run_command(const Command& command, const Arguments& arguments) {
 }
 
 ExitStatus dispatch(Words words) {
-  const std::vector<Command> commands = all_commands();
+  const std::vector<Command> commands{
+      fit_command(),    calibrate_command(), distribution_command(), predict_command(),
+      system_command(), update_command(),    errors_command(),       pod_command(),
+      plan_command(),   infer_command(),     convert_command(),      init_command()};
   if (words.empty()) {
     std::cerr << program_help(commands);
     return bad_input;

@@ -14,7 +14,7 @@ namespace brine::cli {
 namespace {
 
 void declare_option(CLI::App& app, const Option& option) {
-  if (option.kind == Option::Kind::flag) {
+  if (option.is_flag()) {
     app.add_flag(option.name)->disable_flag_override();
   } else {
     app.add_option(option.name)->take_all();
@@ -23,7 +23,7 @@ void declare_option(CLI::App& app, const Option& option) {
 
 std::vector<std::string> checked_values(const Option& option, std::vector<std::string> values) {
   const std::string name = option.key();
-  if (option.kind == Option::Kind::value && values.size() > 1) {
+  if (option.times == once && !option.is_flag() && values.size() > 1) {
     throw InputError(fmt::format("{} is given {} times; give it once", name, values.size()));
   }
   for (const std::string& value : values) {
@@ -75,11 +75,10 @@ std::string wrapped(const std::string& text, std::size_t indent) {
 std::string option_help(const Option& option) {
   std::string name = option.name;
   if (const auto comma = name.find(','); comma != std::string::npos) name.insert(comma + 1, " ");
-  if (!option.is_positional() && option.kind != Option::Kind::flag)
-    name += " " + option.placeholder;
+  if (!option.placeholder.empty()) name += " " + option.placeholder;
   std::string help = option.help;
   if (!option.choices.empty()) help += fmt::format(" [{}]", join(option.choices));
-  if (option.kind == Option::Kind::repeated) help += " [repeatable]";
+  if (option.times == repeated) help += " [repeatable]";
   return fmt::format("  {:<26}  {}\n", name, wrapped(help, 30));
 }
 

@@ -3,7 +3,7 @@
 #include <algorithm>
 
 #include "cli/command.hpp"
-#include "report/pod_document.hpp"
+#include "report/table_documents.hpp"
 #include "tables/trials/trials.hpp"
 
 namespace brine::cli {
@@ -14,15 +14,10 @@ void check_pod_arguments(const Arguments& arguments) {
   if (arguments.has("--hit") && arguments.has("--signal")) {
     throw InputError("give either --hit or --signal, not both");
   }
-  for (const std::string flag :
-       {"--decision-level", "--censor-below", "--censor-above", "--log-signal"}) {
-    if (arguments.has("--hit") && arguments.has(flag)) {
-      throw InputError(flag + " has a use only with --signal");
-    }
-  }
-  if (arguments.has("--signal") && arguments.has("--link")) {
-    throw InputError("--link has a use only with --hit");
-  }
+  if (arguments.has("--hit"))
+    arguments.refuse({"--decision-level", "--censor-below", "--censor-above", "--log-signal"},
+                     "has a use only with --signal");
+  if (arguments.has("--signal")) arguments.refuse({"--link"}, "has a use only with --hit");
   if (arguments.has("--signal") && !arguments.has("--decision-level")) {
     throw InputError(
         "--signal needs --decision-level, the signal above which a defect is reported");
@@ -80,7 +75,6 @@ report::Document run_pod(const Arguments& arguments) {
 }  // namespace
 
 Command pod_command() {
-  using enum Option::Kind;
   return {
       .name = "pod",
       .help = "A curve of the probability of detection against the size of a defect",
@@ -91,28 +85,19 @@ Command pod_command() {
           {{"TABLE", "One row for each flaw"},
            {"--size",
             "The column of defect sizes, by heading or as \"#2\"; one for each block of columns",
-            repeated,
-            {},
-            "COLUMN"},
-           {"--unit", "Their unit, if the table states none", value, {}, "UNIT"},
-           {"--hit",
-            "The column of hits (1) and misses (0); several are repeats",
-            repeated,
-            {},
-            "COLUMN"},
-           {"--signal", "The column of signals; several are repeats", repeated, {}, "COLUMN"},
-           {"--log-size", "Fit against the logarithm of the size", flag},
-           {"--link", "The link for hits and misses (default: logit)", value,
+            "COLUMN", repeated},
+           {"--unit", "Their unit, if the table states none", "UNIT"},
+           {"--hit", "The column of hits (1) and misses (0); several are repeats", "COLUMN",
+            repeated},
+           {"--signal", "The column of signals; several are repeats", "COLUMN", repeated},
+           {"--log-size", "Fit against the logarithm of the size"},
+           {"--link", "The link for hits and misses (default: logit)", "VALUE", once,
             models::pod_link_names()},
-           {"--threshold,--decision-level", "A signal above this is a detection", value, {}, "X"},
-           {"--censor-below", "Signals at or below this were lost in noise", value, {}, "X"},
-           {"--censor-above", "Signals at or above this were saturated", value, {}, "X"},
-           {"--log-signal", "Fit the logarithm of the signal", flag},
-           {"--critical-size",
-            "Give the POD at this size, and the line for a study",
-            value,
-            {},
-            "X"}},
+           {"--threshold,--decision-level", "A signal above this is a detection", "X"},
+           {"--censor-below", "Signals at or below this were lost in noise", "X"},
+           {"--censor-above", "Signals at or above this were saturated", "X"},
+           {"--log-signal", "Fit the logarithm of the signal"},
+           {"--critical-size", "Give the POD at this size, and the line for a study", "X"}},
       .table_columns = std::vector<std::string>(),
       .run = run_pod};
 }

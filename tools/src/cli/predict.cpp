@@ -37,7 +37,6 @@ report::Document run_predict(const Arguments& arguments) {
 }  // namespace
 
 Command predict_command() {
-  using enum Option::Kind;
   return {
       .name = "predict",
       .help = "The probability of depassivation over time, before inspections",
@@ -46,18 +45,17 @@ Command predict_command() {
                   {"--method",
                    "bn, the network (default); mc, Monte Carlo; form; sorm; pce, polynomial chaos; "
                    "or all of them side by side",
-                   value,
+                   "VALUE",
+                   once,
                    {"bn", "mc", "form", "sorm", "pce", "all"}},
-                  {"--samples", "How many samples mc takes (default: 1000000)", value, {}, "N"},
+                  {"--samples", "How many samples mc takes (default: 1000000)", "N"},
                   {"--fit",
                    "How pce finds its coefficients (default: regression)",
-                   value,
+                   "VALUE",
+                   once,
                    {"regression", "quadrature"}},
-                  {"--runs", "The size of pce's Latin hypercube (default: 200)", value, {}, "N"},
-                  {"--degree",
-                   "pce's highest degree (default: 5, and up to 4 for quadrature)",
-                   value,
-                   {},
+                  {"--runs", "The size of pce's Latin hypercube (default: 200)", "N"},
+                  {"--degree", "pce's highest degree (default: 5, and up to 4 for quadrature)",
                    "N"}},
       .run = run_predict};
 }

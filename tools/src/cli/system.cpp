@@ -21,7 +21,6 @@ report::Document run_system(const Arguments& arguments) {
 }  // namespace
 
 Command system_command() {
-  using enum Option::Kind;
   return {
       .name = "system",
       .help = "The probability that a system of components has failed, given inspections",
@@ -30,13 +29,12 @@ Command system_command() {
       .options = {{"STUDY", "The study file, with a [system] section"},
                   {"--method",
                    "bn, the network (default); or a check by mc or enhanced-mc",
-                   value,
+                   "VALUE",
+                   once,
                    {"bn", "mc", "enhanced-mc"}},
                   {"--samples",
                    "Samples of the whole system (default: up to 1000000 for mc, and 100000 for "
                    "enhanced-mc)",
-                   value,
-                   {},
                    "N"}},
       .run = run_system};
 }

@@ -24,17 +24,16 @@ report::Document run_update(const Arguments& arguments) {
 }  // namespace
 
 Command update_command() {
-  using enum Option::Kind;
   return {.name = "update",
           .help = "The probability of depassivation given inspections, for one spot or a map",
           .example = "brine update wall.toml --out results\nbrine update wall.toml --method mc",
-          .options =
-              {{"STUDY", "The study file"},
-               {"--method",
-                "bn, the network (default); or mc, a check by weighted sampling",
-                value,
-                {"bn", "mc"}},
-               {"--samples", "About how many samples mc takes (default: 1048576)", value, {}, "N"}},
+          .options = {{"STUDY", "The study file"},
+                      {"--method",
+                       "bn, the network (default); or mc, a check by weighted sampling",
+                       "VALUE",
+                       once,
+                       {"bn", "mc"}},
+                      {"--samples", "About how many samples mc takes (default: 1048576)", "N"}},
           .run = run_update};
 }
 

@@ -37,8 +37,7 @@ Plot band_plot(const Study& study, const Calibration& calibration,
     const bool fits = calibration.cores.empty() || calibration.cores[cores[k]].misfit.empty();
     for (const models::Reading& reading : study.profiles[cores[k]].readings) {
       Series& series = reading.below || reading.above ? limits : fits ? readings : flagged;
-      series.x.push_back(reading.depth / models::millimetre);
-      series.y.push_back(reading.value);
+      series.add(reading.depth / models::millimetre, reading.value);
       shallowest = std::min(shallowest, reading.depth);
       deepest = std::max(deepest, reading.depth);
     }
@@ -151,8 +150,7 @@ Plot diffusion_against_time(const Study& study, const Calibration& calibration) 
     if (std::isnan(integral)) continue;
     const double time = natural_time_of(profile, calibration);
     Series& series = profile.accelerated ? accelerated : natural;
-    series.x.push_back(time / models::day);
-    series.y.push_back(integral / time);
+    series.add(time / models::day, integral / time);
     earliest = std::min(earliest, time);
   }
   std::vector<double> times(25);
@@ -165,8 +163,7 @@ Plot diffusion_against_time(const Study& study, const Calibration& calibration) 
   Series law{.name = "Fitted law, for the median core", .colour = 0};
   for (std::size_t k = 0; k < times.size(); ++k) {
     std::ranges::sort(integrals[k]);
-    law.x.push_back(times[k] / models::day);
-    law.y.push_back(integrals[k][draws / 2] / times[k]);
+    law.add(times[k] / models::day, integrals[k][draws / 2] / times[k]);
     band.y.push_back(integrals[k][draws / 20] / times[k]);
     band.y_high.push_back(integrals[k][draws - draws / 20] / times[k]);
   }
@@ -186,10 +183,9 @@ Plot joint_posterior_plot(const Calibration& calibration) {
   const auto ages = drawn_means(population, "age_factor");
   const auto coefficients = drawn_means(population, "diffusion");
   if (coefficients.size() >= shown) {
-    for (std::size_t i = 0; i < shown; ++i) {
-      draws.x.push_back(ages[(2 * i + 1) * ages.size() / (2 * shown)]);
-      draws.y.push_back(coefficients[(2 * i + 1) * ages.size() / (2 * shown)]);
-    }
+    for (std::size_t i = 0; i < shown; ++i)
+      draws.add(ages[(2 * i + 1) * ages.size() / (2 * shown)],
+                coefficients[(2 * i + 1) * ages.size() / (2 * shown)]);
   } else {
     const auto values = models::sample_content_prior(calibration.prior, shown, 0);
     const auto age = values[calibration.prior.model().parameter_index("age_factor")];
@@ -206,10 +202,8 @@ Plot joint_posterior_plot(const Calibration& calibration) {
 
 Plot convergence_plot(const Calibration& calibration) {
   Series line{.colour = 0};
-  for (const auto& iteration : calibration.iterations) {
-    line.x.push_back(iteration.number);
-    line.y.push_back(iteration.age_factor.value_or(0));
-  }
+  for (const auto& iteration : calibration.iterations)
+    line.add(iteration.number, iteration.age_factor.value_or(0));
   Series points = line;
   points.style = Series::Style::points;
   return {.title = "Convergence",

@@ -1,5 +1,3 @@
-#include "report/distribution_document.hpp"
-
 #include <fmt/core.h>
 
 #include <algorithm>
@@ -8,6 +6,7 @@
 #include "brine/base/internal/text.hpp"
 #include "report/format.hpp"
 #include "report/histogram.hpp"
+#include "report/table_documents.hpp"
 
 namespace brine::report {
 namespace {
@@ -94,7 +93,7 @@ Document distribution_document(const DistributionRanking& ranking, const std::st
   Document document{.title = "Distribution of " + name,
                     .answer = ranking_answer(ranking, name, unit),
                     .warnings = ranking.warnings};
-  const std::string label = unit.empty() ? name : fmt::format("{} ({})", name, unit);
+  const std::string label = unit_label(name, unit);
   Json& result = document.result;
   result["column"] = name;
   result["unit"] = unit;

@@ -37,6 +37,11 @@ struct Series {
   /// For points, if not empty: the words beside each, and half the length of its error bar.
   std::vector<std::string> labels;
   std::vector<double> errors;
+
+  void add(double at_x, double at_y) {
+    x.push_back(at_x);
+    y.push_back(at_y);
+  }
 };
 
 /// A labelled line across a plot.

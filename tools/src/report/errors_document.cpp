@@ -1,5 +1,3 @@
-#include "report/errors_document.hpp"
-
 #include <fmt/core.h>
 
 #include <algorithm>
@@ -8,6 +6,7 @@
 #include "brine/models/internal/reading_model.hpp"
 #include "report/format.hpp"
 #include "report/histogram.hpp"
+#include "report/table_documents.hpp"
 
 namespace brine::report {
 namespace {
@@ -17,12 +16,12 @@ std::string fit_name(const ErrorFit& fit) {
   return fit.distribution.family() + (fit.constant.is_fixed() ? ", proportional" : ", growing");
 }
 
-Plot growth_plot(const ErrorModel& model, const std::string& in_unit) {
+Plot growth_plot(const ErrorModel& model, const std::string& unit) {
   const models::ReadingModel best(model.fits[0].constant, model.fits[0].relative_error);
   const auto [least, most] = std::ranges::minmax(model.references);
   Plot plot{.title = "The error against the value",
-            .x = {"Reference" + in_unit},
-            .y = {"Measured less reference" + in_unit},
+            .x = {unit_label("Reference", unit)},
+            .y = {unit_label("Measured less reference", unit)},
             .series = {{"Tests", Series::Style::points, model.references, model.errors}}};
   for (const double share : {0.05, 0.95}) {
     plot.series.push_back(
@@ -32,27 +31,24 @@ Plot growth_plot(const ErrorModel& model, const std::string& in_unit) {
   return plot;
 }
 
-std::string growth_answer(const ErrorModel& model, const std::string& suffix) {
+std::string growth_answer(const ErrorModel& model, const std::string& unit) {
   const ErrorFit& best = model.fits.front();
   const auto [least, most] = std::ranges::minmax(model.references);
   const std::string constant =
       best.constant.is_fixed()
           ? ". They show no constant part, but say nothing of readings nearer 0"
-          : fmt::format(", with a constant part of {}{}", format_number(best.constant.sd()),
-                        suffix);
+          : fmt::format(", with a constant part of {}", with_unit(best.constant.sd(), unit));
   return fmt::format(
-      "The error of the {} tests, from {} to {}{}, grows with the value: it has a bias of {}{}, "
-      "and a "
+      "The error of the {} tests, from {} to {}, grows with the value: it has a bias of {}, and a "
       "standard deviation of {} % of the value{}.",
-      model.errors.size(), format_number(least), format_number(most), suffix,
-      format_number(best.constant.mean()), suffix, format_number(100 * best.relative_error, 2),
-      constant);
+      model.errors.size(), format_number(least), with_unit(most, unit),
+      with_unit(best.constant.mean(), unit), format_number(100 * best.relative_error, 2), constant);
 }
 
-void add_error_fits(Document& document, const ErrorModel& model, const std::string& in_unit) {
+void add_error_fits(Document& document, const ErrorModel& model, const std::string& unit) {
   Table table{"Fits, best first", {"Distribution", "Log-likelihood", "AIC", "Parameters"}};
   Plot plot{.title = "The error",
-            .x = {"Measured less reference" + in_unit},
+            .x = {unit_label("Measured less reference", unit)},
             .y = {.label = "Density", .min = 0}};
   double low = model.bias - 4 * model.sd;
   double high = model.bias + 4 * model.sd;
@@ -79,14 +75,14 @@ void add_error_fits(Document& document, const ErrorModel& model, const std::stri
     plot.series.push_back(
         function_series(family, low, high, [&](double x) { return fit.distribution.pdf(x); }));
   }
-  if (model.critical_value) plot = growth_plot(model, in_unit);
+  if (model.critical_value) plot = growth_plot(model, unit);
   document.sections.push_back({"Distribution", {std::move(plot)}});
   if (model.errors.empty()) return;
   document.summary.emplace_back(table);
   document.sections.back().blocks.emplace_back(std::move(table));
 }
 
-void add_error_sources(Document& document, const ErrorModel& model, const std::string& in_unit) {
+void add_error_sources(Document& document, const ErrorModel& model, const std::string& unit) {
   Json& json = document.result["parts"] = Json::Object{};
   Section section{"Where the error comes from"};
   if (const auto& protocol = model.protocol_bias) {
@@ -96,8 +92,8 @@ void add_error_sources(Document& document, const ErrorModel& model, const std::s
         fmt::format("The blanks put the protocol's bias at {}, which leaves {} to the operators.",
                     format_number(*protocol), format_number(model.bias - *protocol))});
   }
-  Table parts{"Parts of the scatter", {"Source", "Standard deviation" + in_unit}};
-  Table levels{"Bias by source", {"Source", "Name", "Tests", "Bias" + in_unit}};
+  Table parts{"Parts of the scatter", {"Source", unit_label("Standard deviation", unit)}};
+  Table levels{"Bias by source", {"Source", "Name", "Tests", unit_label("Bias", unit)}};
   if (const auto& sd = model.protocol_sd) {
     json["protocol"]["sd"] = *sd;
     parts.rows.push_back({"protocol (repeating one test)", format_number(*sd)});
@@ -120,9 +116,9 @@ void add_error_sources(Document& document, const ErrorModel& model, const std::s
   if (!section.blocks.empty()) document.sections.push_back(std::move(section));
 }
 
-Plot assessment_plot(const ErrorModel& model, const std::string& in_unit) {
+Plot assessment_plot(const ErrorModel& model, const std::string& unit) {
   Plot plot{.title = "Chance of a reading above the critical value",
-            .x = {.label = "Margin to the critical value" + in_unit, .min = 0},
+            .x = {.label = unit_label("Margin to the critical value", unit), .min = 0},
             .y = {.label = "Probability", .min = 0, .max = 1}};
   const double sd = model.critical_value ? model.fits[0].distribution.sd() : model.sd;
   for (const auto& [name, member] :
@@ -139,13 +135,12 @@ Plot assessment_plot(const ErrorModel& model, const std::string& in_unit) {
   return plot;
 }
 
-void add_assessment_blocks(Document& document, const ErrorModel& model,
-                           const std::string& in_unit) {
+void add_assessment_blocks(Document& document, const ErrorModel& model, const std::string& unit) {
   const std::string where =
       model.critical_value ? ", at a --critical-value of " + format_number(*model.critical_value)
                            : "";
   Table table{"Probability of good assessment (PGA) and of false alarm (PFA)" + where,
-              {"Margin" + in_unit, "PGA", "PFA", "PGA, bias off", "PFA, bias off"}};
+              {unit_label("Margin", unit), "PGA", "PFA", "PGA, bias off", "PFA, bias off"}};
   Table file{"", {"margin", "pga", "pfa", "pga_without_bias", "pfa_without_bias"}};
   for (const Assessment& at : model.assessments) {
     Json json;
@@ -166,24 +161,21 @@ void add_assessment_blocks(Document& document, const ErrorModel& model,
        {Paragraph{
             "A good assessment reads a value that lies above the critical one by the margin as "
             "above it. A false alarm does the same for a value as far below it."},
-        assessment_plot(model, in_unit), std::move(table)}});
+        assessment_plot(model, unit), std::move(table)}});
 }
 
 }  // namespace
 
 Document errors_document(const ErrorModel& model, const std::string& unit) {
-  const std::string in_unit = unit.empty() ? "" : " (" + unit + ")";
-  const std::string suffix = unit.empty() ? "" : " " + unit;
   const ErrorFit& best = model.fits.front();
   Document document{.title = "Measurement error", .warnings = model.warnings};
-  const std::string figures =
-      fmt::format("a bias of {}{} and a standard deviation of {}{}", format_number(model.bias),
-                  suffix, format_number(model.sd), suffix);
+  const std::string figures = fmt::format("a bias of {} and a standard deviation of {}",
+                                          with_unit(model.bias, unit), with_unit(model.sd, unit));
   document.answer = model.errors.empty()
                         ? fmt::format("The model of Bonnet, Schoefs and Salta has {}.", figures)
                         : fmt::format("The {} tests have {}; the {} distribution fits them best.",
                                       model.errors.size(), figures, best.distribution.family());
-  if (model.critical_value) document.answer = growth_answer(model, suffix);
+  if (model.critical_value) document.answer = growth_answer(model, unit);
   document.result["bias"] = model.bias;
   document.result["sd"] = model.sd;
   document.result["relative_sd"] = best.relative_error;
@@ -193,9 +185,9 @@ Document errors_document(const ErrorModel& model, const std::string& unit) {
   document.result["unit"] = unit;
   document.result["study_line"] = "error = " + best.study_line;
   document.summary.emplace_back(Snippet{"error = " + best.study_line});
-  add_error_fits(document, model, in_unit);
-  add_error_sources(document, model, in_unit);
-  add_assessment_blocks(document, model, in_unit);
+  add_error_fits(document, model, unit);
+  add_error_sources(document, model, unit);
+  add_assessment_blocks(document, model, unit);
   document.assumptions.emplace_back(Paragraph{fmt::format(
       "An error is the measured value less the reference. {}. Fits "
       "are by maximum likelihood and include the bias. The parts of the scatter are normal random "

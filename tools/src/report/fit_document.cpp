@@ -1,5 +1,3 @@
-#include "report/fit_document.hpp"
-
 #include <fmt/core.h>
 
 #include <algorithm>
@@ -7,6 +5,7 @@
 
 #include "report/format.hpp"
 #include "report/histogram.hpp"
+#include "report/table_documents.hpp"
 
 namespace brine::report {
 namespace {
@@ -28,10 +27,7 @@ void add_ageing(Document& document, const FitResult& result, Axis time, Axis dif
   document.result["age_factor"] = law.age_factor;
   document.result["age_factor_se"] = law.age_factor_se;
   Series points{"Coefficients", Series::Style::points};
-  for (const auto& point : result.coefficients) {
-    points.x.push_back(point.time / time_unit);
-    points.y.push_back(point.diffusion);
-  }
+  for (const auto& point : result.coefficients) points.add(point.time / time_unit, point.diffusion);
   const double last = std::ranges::max(points.x) * time_unit;
   const Series line{"Power law",
                     Series::Style::line,
@@ -69,8 +65,7 @@ Plot fitted_profile_plot(const models::Profile& profile, const models::ProfileFi
   Series limits{.name = "Limits of the test", .style = Series::Style::points, .colour = 3};
   for (const models::Reading& reading : profile.readings) {
     Series& series = reading.below || reading.above ? limits : readings;
-    series.x.push_back(reading.depth / models::millimetre);
-    series.y.push_back(reading.value);
+    series.add(reading.depth / models::millimetre, reading.value);
   }
   Plot plot{.title = fmt::format("Core {}, {}", profile.core, format_duration(profile.time)),
             .x = {.label = "Depth (mm)", .min = 0},

@@ -17,12 +17,19 @@ std::string format_interval(double low, double high) {
   return format_number(low) + " to " + format_number(high);
 }
 
+std::string with_unit(double value, const std::string& unit, int digits) {
+  return format_number(value, digits) + (unit.empty() ? "" : " " + unit);
+}
+
+std::string unit_label(const std::string& name, const std::string& unit) {
+  return unit.empty() ? name : fmt::format("{} ({})", name, unit);
+}
+
 std::string format_quantity(double value, models::Dimension dimension,
                             const models::ChlorideBasis& basis) {
   if (!std::isfinite(value)) return format_number(value);
   if (dimension == models::Dimension::time) return format_duration(value);
-  const std::string unit = models::display_unit(dimension, basis);
-  return format_number(models::to_display(value, dimension), 4) + (unit.empty() ? "" : " ") + unit;
+  return with_unit(models::to_display(value, dimension), models::display_unit(dimension, basis), 4);
 }
 
 std::string format_distribution(const models::Distribution& distribution,
@@ -48,9 +55,7 @@ std::string format_distribution(const models::Distribution& distribution,
 
 std::string format_label(std::string_view name, models::Dimension dimension,
                          const models::ChlorideBasis& basis) {
-  const std::string label = models::format_name(name);
-  const std::string unit = models::display_unit(dimension, basis);
-  return unit.empty() ? label : fmt::format("{} ({})", label, unit);
+  return unit_label(models::format_name(name), models::display_unit(dimension, basis));
 }
 
 std::vector<double> display_values(std::vector<double> values, models::Dimension dimension) {

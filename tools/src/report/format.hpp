@@ -20,6 +20,10 @@ std::string format_percent(double probability);
 /// "1.2 to 3.4".
 std::string format_interval(double low, double high);
 
+/// "40 mm", and "Cover (mm)"; without a unit, "40" and "Cover".
+std::string with_unit(double value, const std::string& unit, int digits = 3);
+std::string unit_label(const std::string& name, const std::string& unit);
+
 /// In its display unit, such as "40 mm".
 std::string format_quantity(double value, models::Dimension dimension,
                             const models::ChlorideBasis& basis = {});

@@ -7,14 +7,6 @@
 
 namespace brine::report {
 
-std::string format_money(double sum, const std::string& currency) {
-  return format_number(sum) + (currency.empty() ? "" : " " + currency);
-}
-
-std::string money_label(const std::string& name, const std::string& currency) {
-  return currency.empty() ? name : fmt::format("{} ({})", name, currency);
-}
-
 Json option_json(const std::string& name, const char* type, double cost, const Standing& standing) {
   return Json::Object{{"name", name},
                       {"type", type},
@@ -35,14 +27,13 @@ Paragraph rank_legend() {
 Plot cost_plot(std::string title, std::string height, const std::string& currency,
                const std::vector<PlottedOption>& options) {
   Plot plot{std::move(title),
-            {.label = money_label("Cost", currency), .min = 0},
+            {.label = unit_label("Cost", currency), .min = 0},
             {.label = std::move(height), .min = 0}};
   plot.series = {{"Not beaten on both counts", Series::Style::points},
                  {"Beaten", Series::Style::points}};
   for (const PlottedOption& option : options) {
     Series& series = plot.series[option.efficient ? 0 : 1];
-    series.x.push_back(option.cost);
-    series.y.push_back(option.height.value);
+    series.add(option.cost, option.height.value);
     series.errors.push_back(2 * option.height.standard_error);
     series.labels.push_back(option.name);
   }

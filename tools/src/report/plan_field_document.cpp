@@ -52,7 +52,7 @@ class FieldWriter {
 
   Table options() const {
     Table table{"Inspections, by value less cost",
-                {"Rank", "Option", money_label("Value", currency_), "Standard error",
+                {"Rank", "Option", unit_label("Value", currency_), "Standard error",
                  "Discounted cost", "Net value", "Ceiling"}};
     for (const InspectionValue& option : field_.options) {
       table.rows.push_back({rank_text(option.standing, shares_rank(option, field_.options)),
@@ -96,7 +96,7 @@ class FieldWriter {
                         option.standing.efficient});
       dearest = std::max(dearest, option.present_cost);
     }
-    Plot plot = cost_plot("Value against cost", money_label("Value of information", currency_),
+    Plot plot = cost_plot("Value against cost", unit_label("Value of information", currency_),
                           currency_, points);
     const double end =
         std::min(1.1 * dearest, std::max(field_.perfect_value, field_.options[0].value));
@@ -112,7 +112,7 @@ class FieldWriter {
   }
 
   Section without_inspection() const {
-    Table table{"", {"Course", money_label("Expected cost", currency_)}};
+    Table table{"", {"Course", unit_label("Expected cost", currency_)}};
     for (const Action& action : field_.actions)
       table.rows.push_back({action_text(action), format_number(action.expected_cost, 4)});
     const Plot plot{"Probability of depassivation without a repair",
@@ -138,7 +138,7 @@ class FieldWriter {
   }
 
   Table methods() const {
-    Table table{"Inspections considered", {"Option", money_label("Cost", currency_), "Quality"}};
+    Table table{"Inspections considered", {"Option", unit_label("Cost", currency_), "Quality"}};
     for (const PlannedInspection& option : settings_.inspections) {
       std::string text = describe_quality(option.method, option.fitted_populations, study_);
       if (planned_dimension(option) == Dimension::chloride) {
@@ -183,7 +183,7 @@ class FieldWriter {
   }
 
  private:
-  std::string money(double sum) const { return format_money(sum, currency_); }
+  std::string money(double sum) const { return with_unit(sum, currency_); }
 
   std::string action_text(const Action& action) const {
     if (!action.repair_time) return "no repair";

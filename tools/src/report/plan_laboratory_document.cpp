@@ -67,13 +67,13 @@ std::string schedule_answer(const LaboratoryPlan& settings, const LaboratoryAppr
   }
   return fmt::format(
       "Choose the schedule \"{}\": at a cost of {} it finds {} with a typical error of {} ({}).",
-      best.schedule.name, format_money(best.schedule.cost, currency),
+      best.schedule.name, with_unit(best.schedule.cost, currency),
       criterion_text(laboratory.criterion), with_standard_error(best.error, 1), reason);
 }
 
 Table schedule_table(const LaboratoryAppraisal& laboratory, const std::string& currency) {
   Table table{"Schedules, by their error in " + criterion_text(laboratory.criterion),
-              {"Rank", "Schedule", "Cores", money_label("Cost", currency), "Error", "Bias",
+              {"Rank", "Schedule", "Cores", unit_label("Cost", currency), "Error", "Bias",
                "Interval width"}};
   for (const ScheduleValue& option : laboratory.options) {
     auto& row = table.rows.emplace_back(

@@ -8,10 +8,6 @@
 /// How the options of any plan are shown.
 namespace brine::report {
 
-/// "1250 EUR", and "Cost (EUR)"; without a currency, "1250" and "Cost".
-std::string format_money(double sum, const std::string& currency);
-std::string money_label(const std::string& name, const std::string& currency);
-
 /// The keys that every option has.
 Json option_json(const std::string& name, const char* type, double cost, const Standing& standing);
 /// Such as "* 2=", as the legend explains.

@@ -31,23 +31,11 @@ void add_places(Document& document, const PlaceRanking& ranking, const Inspectio
 
   Table table{
       "Best places for " + option.inspection.name,
-      {"x (m)", "y (m)", money_label("Value", currency), "Net value", "Corrosion by the horizon"}};
+      {"x (m)", "y (m)", unit_label("Value", currency), "Net value", "Corrosion by the horizon"}};
   for (std::size_t rank = 0; rank < std::min(ranking.order.size(), most_listed); ++rank) {
     Cell& probability = table.rows.emplace_back(row(rank)).back();
     probability = format_percent(std::get<double>(probability));
   }
-  const std::string label = money_label("Value", currency);
-  const HeatMap values{"Value of " + option.inspection.name,
-                       {"x (m)"},
-                       {"y (m)"},
-                       ranking.x,
-                       ranking.y,
-                       ranking.value,
-                       label,
-                       0,
-                       option.value,
-                       true,
-                       HeatMap::Pooling::highest};
   const HeatMap risk{"Probability of depassivation by the horizon",
                      {"x (m)"},
                      {"y (m)"},
@@ -55,9 +43,14 @@ void add_places(Document& document, const PlaceRanking& ranking, const Inspectio
                      ranking.y,
                      ranking.corrosion_probability,
                      "Probability"};
-  const Paragraph ties{
-      fmt::format("Places whose values differ by under {} are tied.",
-                  format_money(2 * std::sqrt(2) * option.standard_error, currency))};
+  HeatMap values = risk;
+  values.title = "Value of " + option.inspection.name;
+  values.values = ranking.value;
+  values.value_label = unit_label("Value", currency);
+  values.max = option.value;
+  values.pooling = HeatMap::Pooling::highest;
+  const Paragraph ties{fmt::format("Places whose values differ by under {} are tied.",
+                                   with_unit(2 * std::sqrt(2) * option.standard_error, currency))};
   document.summary.emplace_back(table);
   document.sections.push_back({"Where to inspect", {values, table, ties, risk}});
   document.assumptions.emplace_back(Paragraph{

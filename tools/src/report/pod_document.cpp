@@ -1,5 +1,3 @@
-#include "report/pod_document.hpp"
-
 #include <fmt/core.h>
 
 #include <algorithm>
@@ -7,6 +5,7 @@
 
 #include "report/format.hpp"
 #include "report/histogram.hpp"
+#include "report/table_documents.hpp"
 
 namespace brine::report {
 namespace {
@@ -16,9 +15,7 @@ const std::string& link_name(models::PodLink link) {
 }
 
 std::string pod_answer(const models::PodFit& fit, const std::string& unit) {
-  const auto size = [&](double value) {
-    return format_number(value, 4) + (unit.empty() ? "" : " " + unit);
-  };
+  const auto size = [&](double value) { return with_unit(value, unit, 4); };
   const models::PodCurve& curve = fit.curve;
   std::string levels;
   if (curve.floor > 0)
@@ -82,27 +79,19 @@ std::string curve_keys(const models::PodFit& fit) {
 }
 
 Axis size_axis(const std::string& unit, const models::PodFit& fit) {
-  return {unit.empty() ? "Size" : "Size (" + unit + ")", fit.curve.log_size};
+  return {unit_label("Size", unit), fit.curve.log_size};
 }
 
 Plot pod_plot(const models::PodFit& fit, const std::string& unit, double largest) {
   Series curve{"POD"};
   Series bound{"95 % confidence bound", Series::Style::dashed};
   for (const models::PodPoint& point : fit.points) {
-    if (point.size > 0) {
-      curve.x.push_back(point.size);
-      curve.y.push_back(point.pod);
-    }
+    if (point.size > 0) curve.add(point.size, point.pod);
     const double size_95 = point.size_95.value_or(0);
-    if (size_95 > 0 && size_95 < 2 * std::fmax(largest, fit.a90)) {
-      bound.x.push_back(size_95);
-      bound.y.push_back(point.pod);
-    }
+    if (size_95 > 0 && size_95 < 2 * std::fmax(largest, fit.a90)) bound.add(size_95, point.pod);
   }
-  if (fit.curve.ceiling < 1 && !curve.x.empty() && curve.x.back() < largest) {
-    curve.x.push_back(largest);
-    curve.y.push_back(fit.curve.pod(largest));
-  }
+  if (fit.curve.ceiling < 1 && !curve.x.empty() && curve.x.back() < largest)
+    curve.add(largest, fit.curve.pod(largest));
   Plot plot{.title = "Probability of detection",
             .x = size_axis(unit, fit),
             .y = {.label = "POD", .min = 0, .max = 1},
@@ -147,8 +136,7 @@ Plot signal_plot(const std::vector<models::SignalTrial>& trials, const std::stri
   Series censored{"Censored", Series::Style::points};
   for (const models::SignalTrial& trial : trials) {
     Series& series = trial.censoring == models::SignalTrial::Censoring::none ? measured : censored;
-    series.x.push_back(trial.size);
-    series.y.push_back(trial.signal);
+    series.add(trial.size, trial.signal);
   }
   const auto [least, most] = std::ranges::minmax(trials, {}, &models::SignalTrial::size);
   Series line = function_series("Regression", least.size, most.size, [&](double size) {
@@ -169,10 +157,7 @@ Document pod_document(const std::vector<models::HitMissTrial>& trials, const std
                       const models::PodFit& fit) {
   Document document = curve_document(trials, unit, fit);
   Series results{"Hits and misses", Series::Style::points};
-  for (const models::HitMissTrial& trial : trials) {
-    results.x.push_back(trial.size);
-    results.y.push_back(trial.hit ? 1 : 0);
-  }
+  for (const models::HitMissTrial& trial : trials) results.add(trial.size, trial.hit ? 1 : 0);
   std::get<Plot>(document.sections.front().blocks.front()).series.push_back(std::move(results));
   document.assumptions.emplace_back(Paragraph{fmt::format(
       "The {} of the POD{} is linear in the {}, fitted by maximum likelihood. The bound is by "

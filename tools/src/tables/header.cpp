@@ -32,19 +32,13 @@ std::size_t count_roles(const Grid& grid, std::size_t row, const TableOptions& o
 }
 
 bool has_distinct_cells(const Grid& grid, std::size_t row) {
-  std::set<std::string_view> cells;
-  for (std::size_t column = 0; column < grid.width(row); ++column) {
-    if (!grid.cell(row, column).empty()) cells.insert(grid.cell(row, column));
-  }
-  return cells.size() == grid.filled(row);
+  std::set<std::string_view> seen{""};
+  return grid.count(row, [&](auto text) { return seen.insert(text).second; }) == grid.filled(row);
 }
 
 bool holds_only_gaps(const Grid& grid, std::size_t row) {
-  for (std::size_t column = 0; column < grid.width(row); ++column) {
-    const std::string_view text = grid.cell(row, column);
-    if (!is_missing(text) && !is_failed_formula(text)) return false;
-  }
-  return true;
+  return grid.count(row, [](auto text) { return !is_missing(text) && !is_failed_formula(text); }) ==
+         0;
 }
 
 using HeaderMerit = std::tuple<std::size_t, std::size_t, bool, bool, std::size_t>;
@@ -122,11 +116,7 @@ std::string heading_under(std::string_view title, std::string_view own) {
 }  // namespace
 
 std::size_t count_values(const Grid& grid, std::size_t row) {
-  std::size_t count = 0;
-  for (std::size_t column = 0; row < grid.rows() && column < grid.width(row); ++column) {
-    if (looks_like_value(grid.cell(row, column))) ++count;
-  }
-  return count;
+  return grid.count(row, looks_like_value);
 }
 
 bool is_units_row(const Grid& grid, std::size_t row) {

@@ -35,10 +35,7 @@ class Body {
     const std::string_view text = grid_.cell(row, first);
     if (numeric == 0 || looks_like_value(text) || is_missing(text) || is_failed_formula(text))
       return false;
-    std::size_t values = 0;
-    for (std::size_t column = 0; column < numeric_.size(); ++column) {
-      if (numeric_[column] && looks_like_value(grid_.cell(row, column))) ++values;
-    }
+    const std::size_t values = values_in_place(row);
     const std::size_t spaces = std::ranges::count(text, ' ');
     const bool prose = is_prose(text);
     const bool continues = row > 0 && grid_.cell(row - 1, first) == text;
@@ -52,11 +49,8 @@ class Body {
 
   /// Whether a row that is passed over has as many cells as a row of data, and a number in place.
   bool resembles_data(std::size_t row) const {
-    if (grid_.source.separator == ' ' || grid_.filled(row) < numeric_.size()) return false;
-    for (std::size_t column = 0; column < numeric_.size(); ++column) {
-      if (numeric_[column] && looks_like_value(grid_.cell(row, column))) return true;
-    }
-    return false;
+    return grid_.source.separator != ' ' && grid_.filled(row) >= numeric_.size() &&
+           values_in_place(row) > 0;
   }
 
   /// A stray separator, such as a decimal comma between commas, moves cells under other headings.
@@ -79,6 +73,12 @@ class Body {
   }
 
  private:
+  std::size_t values_in_place(std::size_t row) const {
+    std::size_t column = 0;
+    return grid_.count(row,
+                       [&](auto text) { return is_numeric(column++) && looks_like_value(text); });
+  }
+
   const Grid& grid_;
   std::vector<bool> numeric_;
 };

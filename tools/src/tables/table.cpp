@@ -159,9 +159,8 @@ std::optional<double> Table::number(std::size_t row, std::size_t column) const {
   return read ? std::optional(read->value) : std::nullopt;
 }
 
-std::optional<Number> Table::censored_number(std::size_t row, std::size_t column) const {
-  const auto read = measurement(row, column, Allow::limit);
-  return read ? std::optional(Number{read->value, read->below, read->above}) : std::nullopt;
+std::optional<Measurement> Table::censored_number(std::size_t row, std::size_t column) const {
+  return measurement(row, column, Allow::limit);
 }
 
 std::optional<Slice> Table::slice(std::size_t row, std::size_t column) const {

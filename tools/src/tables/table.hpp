@@ -46,12 +46,6 @@ struct UsedColumn {
   std::string role;
 };
 
-struct Number {
-  double value = 0;
-  bool below = false;  ///< Written as "<value".
-  bool above = false;  ///< Written as ">value".
-};
-
 /// A CSV, text or Excel table with one header row, whatever stood around it in the file.
 class Table {
  public:
@@ -100,7 +94,7 @@ class Table {
   /// Nothing for a blank or "NA". Anything else that is not a number is an InputError.
   std::optional<double> number(std::size_t row, std::size_t column) const;
   /// As number(), but "<0.01" and ">80" are allowed.
-  std::optional<Number> censored_number(std::size_t row, std::size_t column) const;
+  std::optional<Measurement> censored_number(std::size_t row, std::size_t column) const;
   /// As number(), but "0-5" is allowed.
   std::optional<Slice> slice(std::size_t row, std::size_t column) const;
   /// As number(), for 1 or 0, yes or no, true or false, hit or miss.

@@ -26,7 +26,7 @@ ValueColumn read_value_column(const std::filesystem::path& file, const TableOpti
   if (options.units.contains("value")) table.assign_role(column, "value");
   ValueColumn read{table.name(column), table.unit(column), {}, table.record(), table.warnings()};
   for (const std::size_t row : complete_rows(table, {column}, read.record, read.warnings)) {
-    const Number cell = table.censored_number(row, column).value_or(Number());
+    const Measurement cell = table.censored_number(row, column).value_or(Measurement());
     (cell.below ? read.below : cell.above ? read.above : read.values).push_back(cell.value);
   }
   const std::size_t censored = read.below.size() + read.above.size();

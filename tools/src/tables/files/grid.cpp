@@ -90,11 +90,7 @@ bool Grid::is_stored_number(std::size_t row, std::size_t column) const {
 }
 
 std::size_t Grid::filled(std::size_t row) const {
-  std::size_t count = 0;
-  for (std::size_t column = 0; column < width(row); ++column) {
-    if (!cell(row, column).empty()) ++count;
-  }
-  return count;
+  return count(row, [](std::string_view text) { return !text.empty(); });
 }
 
 std::size_t Grid::first_filled(std::size_t row) const {

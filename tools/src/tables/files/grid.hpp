@@ -56,6 +56,14 @@ class Grid {
   std::size_t rows() const { return lines_.size(); }
   /// Blank cells at the end are counted.
   std::size_t width(std::size_t row) const { return row_starts_[row + 1] - row_starts_[row]; }
+  /// How many of a row's cells pass `test`; 0 past the last row.
+  template <typename Test>
+  std::size_t count(std::size_t row, const Test& test) const {
+    std::size_t passed = 0;
+    for (std::size_t i = 0; row < rows() && i < width(row); ++i)
+      passed += test(cell(row, i)) ? 1 : 0;
+    return passed;
+  }
   std::size_t filled(std::size_t row) const;
   std::size_t first_filled(std::size_t row) const;
   /// Trimmed, without footnote marks, and empty past the end of the row.

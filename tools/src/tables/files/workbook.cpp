@@ -29,11 +29,9 @@ std::size_t find_sheet(const std::vector<Workbook::Sheet>& sheets, const std::st
 bool holds_numbers(const Grid& grid) {
   std::size_t count = 0;
   for (std::size_t row = 0; row < grid.rows(); ++row) {
-    const std::size_t above = count;
-    for (std::size_t column = 0; column < grid.width(row); ++column) {
-      if (looks_like_value(grid.cell(row, column))) ++count;
-    }
-    if (count >= above + 2 || count >= 5) return true;
+    const std::size_t own = grid.count(row, looks_like_value);
+    count += own;
+    if (own >= 2 || count >= 5) return true;
   }
   return false;
 }

@@ -159,11 +159,11 @@ std::size_t reading_column(const Table& table, const std::string& kind,
   return table.require(kind);
 }
 
-std::optional<Number> reading_at(const Table& table, std::size_t row, std::size_t column,
-                                 const std::string& kind) {
+std::optional<Measurement> reading_at(const Table& table, std::size_t row, std::size_t column,
+                                      const std::string& kind) {
   if (kind == "cover") return table.censored_number(row, column);
   const auto value = table.number(row, column);
-  return value ? std::optional(Number{*value}) : std::nullopt;
+  return value ? std::optional(Measurement{*value}) : std::nullopt;
 }
 
 ReadingTable read_rows(Table& table, const ReadingOptions& options) {
@@ -202,7 +202,7 @@ ReadingTable read_rows(Table& table, const ReadingOptions& options) {
       continue;
     }
     const auto hit = is_indication ? marks.indication(text, reading.line) : std::nullopt;
-    std::optional<Number> value;
+    std::optional<Measurement> value;
     if (hit) value = {*hit ? 1.0 : 0.0};
     if (!is_indication) value = reading_at(table, row, column, options.kind);
     const auto time = times ? times->at(row) : options.time.value_or(0);

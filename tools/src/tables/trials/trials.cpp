@@ -101,7 +101,7 @@ std::string pod_remarks(const Table& table, const PodColumns& columns, const cha
   return table.remarks(used);
 }
 
-models::SignalTrial signal_trial(double size, const Number& read, const SignalLimits& limits) {
+models::SignalTrial signal_trial(double size, const Measurement& read, const SignalLimits& limits) {
   if (limits.floor && read.value <= *limits.floor && !read.above) {
     return {size, *limits.floor, Censoring::below};
   }
@@ -166,7 +166,8 @@ TrialTable<models::SignalTrial> read_signals(const Table& table, const PodColumn
   }
   auto result = read_pod_trials<models::SignalTrial>(
       table, columns, log_size, [&](double size, std::size_t row, std::size_t column) {
-        return signal_trial(size, table.censored_number(row, column).value_or(Number{}), limits);
+        return signal_trial(size, table.censored_number(row, column).value_or(Measurement{}),
+                            limits);
       });
   warn_of_hidden_limits(result);
   const auto censored = std::ranges::count_if(
