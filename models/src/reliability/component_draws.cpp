@@ -85,11 +85,23 @@ void ComponentDraws::correlate(std::size_t kind, const Columns& shared, Columns&
   }
 }
 
+Columns ComponentDraws::shared_scores(std::size_t first, std::size_t samples) const {
+  Columns shared(shared_names_.size(), samples);
+  random_scores(mix_keys(key_, shared_stream), first, shared);
+  return shared;
+}
+
+void ComponentDraws::add_draw_weights(std::size_t first, std::span<double> log_weights) const {
+  if (system_.draw_weights.empty()) return;
+  const auto axis = std::ranges::find(shared_names_, "calibration") - shared_names_.begin();
+  const Columns shared = shared_scores(first, log_weights.size());
+  system_.draw_weights.add(shared[axis], log_weights);
+}
+
 void ComponentDraws::for_each_component(
     std::size_t first, std::size_t samples,
     const std::function<void(const DrawnComponent&)>& visit) const {
-  Columns shared(shared_names_.size(), samples);
-  random_scores(mix_keys(key_, shared_stream), first, shared);
+  const Columns shared = shared_scores(first, samples);
   Columns scores;
   Columns values;
   std::vector<double> lots;

@@ -46,10 +46,14 @@ class ComponentDraws {
   /// The same for the inspections as they are.
   void plan_candidates();
 
+  /// Those of the system's draws of the calibration, for the samples from `first` on.
+  void add_draw_weights(std::size_t first, std::span<double> log_weights) const;
+
   void for_each_component(std::size_t first, std::size_t samples,
                           const std::function<void(const DrawnComponent&)>& visit) const;
 
  private:
+  Columns shared_scores(std::size_t first, std::size_t samples) const;
   void correlate(std::size_t kind, const Columns& shared, Columns& scores) const;
 
   const ComponentSystem& system_;

@@ -156,6 +156,9 @@ class ScaledSampler {
   ScaledSamples sample(std::span<const double> scales, std::size_t samples) const {
     ScaledSamples all{Columns(scales.size(), samples), Columns(scales.size(), samples)};
     parallel_chunks(samples, ComponentDraws::run_length, [&](std::size_t begin, std::size_t end) {
+      for (std::size_t j = 0; j < scales.size(); ++j) {
+        draws_.add_draw_weights(begin, all.weights[j].subspan(begin, end - begin));
+      }
       draws_.for_each_component(begin, end - begin, [&](const DrawnComponent& component) {
         add_component(component, scales, begin, all);
       });

@@ -55,6 +55,7 @@ void sample_run(const ComponentSystem& system, const ComponentDraws& draws,
   const std::size_t priors = system.priors.size();
   std::vector<std::uint32_t> by_onset(samples * states);
   const auto log_weights = std::span(out.weights).subspan(first, samples);
+  draws.add_draw_weights(first, log_weights);
   draws.for_each_component(first, samples, [&](const DrawnComponent& component) {
     const Model& model = draws.model(component.kind);
     const auto onsets =
@@ -119,6 +120,18 @@ DepassivatedCount sampled_count(const SystemSamples& samples, std::size_t time,
 }
 
 }  // namespace
+
+void discount_calibrated(ComponentSystem& system, const Execution& execution) {
+  for (const ComponentKind& kind : system.kinds) {
+    std::vector<Observation> readings;
+    for (const auto& [number, reading] : system.calibrated) {
+      if (std::ranges::count(kind.inspections, number) == 0) continue;
+      const Inspection& inspection = system.inspections[number];
+      readings.push_back({&inspection, &inspection.readings[reading]});
+    }
+    system.draw_weights.discount(system.priors[kind.prior], readings, kind.count, execution.seed);
+  }
+}
 
 double draws_per_sample(const ComponentSystem& system, const Execution& execution) {
   ComponentDraws draws(system, execution.seed);

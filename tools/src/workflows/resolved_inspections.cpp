@@ -143,6 +143,10 @@ PotentialSurvey survey_potentials(models::Inspection& inspection, bool fit, Warn
   return survey;
 }
 
+std::pair<std::uint32_t, std::uint32_t> reading_order(const cpt::ReadingIndex& index) {
+  return {index.inspection, index.reading};
+}
+
 void mark_calibrated(const std::vector<InspectedCore>& cores, ResolvedInspections& resolved) {
   if (cores.empty()) return;
   for (const InspectedCore& core : cores) {
@@ -152,9 +156,7 @@ void mark_calibrated(const std::vector<InspectedCore>& cores, ResolvedInspection
            static_cast<std::uint32_t>(reading - inspection->readings.data())});
     }
   }
-  std::ranges::sort(resolved.calibrated, {}, [](const cpt::ReadingIndex& index) {
-    return std::pair(index.inspection, index.reading);
-  });
+  std::ranges::sort(resolved.calibrated, {}, reading_order);
   resolved.warnings.push_back(
       {"cores_count_once",
        fmt::format(
@@ -193,6 +195,21 @@ ResolvedInspections resolve_inspections(const Study& study) {
   warn_of_surface_peaks(cores, resolved.warnings);
   if (study.calibrate) mark_calibrated(calibrated_cores(cores, study.profiles), resolved);
   return resolved;
+}
+
+models::ElementReadings element_readings(std::span<const models::Inspection> inspections,
+                                         std::span<const cpt::ReadingIndex> indices,
+                                         std::span<const cpt::ReadingIndex> calibrated) {
+  models::ElementReadings readings;
+  for (const cpt::ReadingIndex& index : indices) {
+    const models::Inspection& inspection = inspections[index.inspection];
+    const models::Observation observation{&inspection, &inspection.readings[index.reading]};
+    (index.borrowed ? readings.borrowed : readings.own).push_back(observation);
+    if (std::ranges::binary_search(calibrated, reading_order(index), {}, reading_order)) {
+      readings.calibrated.push_back(observation);
+    }
+  }
+  return readings;
 }
 
 }  // namespace brine

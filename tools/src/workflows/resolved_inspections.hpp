@@ -1,8 +1,10 @@
 #pragma once
 
+#include <span>
 #include <vector>
 
 #include "brine/cpt/internal/star.hpp"
+#include "brine/models/internal/weighted_sampling.hpp"
 #include "brine/tools/study.hpp"
 #include "brine/tools/update.hpp"
 
@@ -23,5 +25,11 @@ struct ResolvedInspections {
 /// The study's inspections as a network takes them: validated, and with populations fitted. Throws
 /// InputError for two readings of one place and time that the study does not call repeats.
 ResolvedInspections resolve_inspections(const Study& study);
+
+/// The readings at `indices`, as the samplers take them. `calibrated` is that of
+/// ResolvedInspections.
+models::ElementReadings element_readings(std::span<const models::Inspection> inspections,
+                                         std::span<const cpt::ReadingIndex> indices,
+                                         std::span<const cpt::ReadingIndex> calibrated);
 
 }  // namespace brine

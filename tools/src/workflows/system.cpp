@@ -111,8 +111,9 @@ SystemReliability assess_system(const Study& study, const SystemOptions& options
   SystemReliability result{.method = options.method,
                            .calibration = std::move(start.calibration),
                            .warnings = start.warnings};
-  const models::ComponentSystem system = component_system(study, start.prior, result.warnings);
+  models::ComponentSystem system = component_system(study, start.prior, result.warnings);
   if (options.method != SystemMethod::bn) {
+    models::discount_calibrated(system, execution);
     result.samples = options.samples ? *options.samples
                                      : default_system_samples(system, options.method, execution);
   }

@@ -132,6 +132,9 @@ models::ComponentSystem component_system(const Study& study, const models::Prior
   append(warnings, resolved.warnings);
   models::ComponentSystem system{
       {}, std::move(resolved.inspections), component_kinds(study, settings), settings.fails_when};
+  for (const cpt::ReadingIndex& index : resolved.calibrated) {
+    system.calibrated.emplace_back(index.inspection, index.reading);
+  }
   for (const ComponentGroup& group : settings.groups) {
     add_group_warnings(group, system.priors.emplace_back(group_prior(group, calibrated)), warnings);
   }

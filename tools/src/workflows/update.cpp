@@ -83,7 +83,8 @@ Update update(const Study& study, const UpdateOptions& options, const Execution&
     result.warnings.push_back(
         {"no_inspections", "the study has no [[inspection]], so the answer is the prior"});
   }
-  const UpdateProblem problem{study, std::move(start.prior), options, execution};
+  const UpdateProblem problem{study, std::move(start.prior), options, execution,
+                              resolved.calibrated};
   if (is_map(resolved.inspections)) {
     update_map(problem, std::move(resolved.inspections), result);
   } else {

@@ -8,6 +8,7 @@
 #include "workflows/forecast.hpp"
 #include "workflows/map_layout.hpp"
 #include "workflows/network_curves.hpp"
+#include "workflows/resolved_inspections.hpp"
 #include "workflows/update_parts.hpp"
 
 namespace brine {
@@ -72,12 +73,9 @@ void update_map_by_sampling(const UpdateProblem& problem,
                             const std::vector<models::Inspection>& inspections,
                             const std::vector<cpt::Element>& elements, MapUpdate& map,
                             Update& result) {
-  std::vector<std::vector<models::Observation>> observations(elements.size());
-  for (std::size_t element = 0; element < elements.size(); ++element) {
-    for (const cpt::ReadingIndex& index : elements[element].readings) {
-      const models::Inspection& inspection = inspections[index.inspection];
-      observations[element].push_back({&inspection, &inspection.readings[index.reading]});
-    }
+  std::vector<models::ElementReadings> observations(elements.size());
+  for (std::size_t e = 0; e < elements.size(); ++e) {
+    observations[e] = element_readings(inspections, elements[e].readings, problem.calibrated);
   }
   const Study& study = problem.study;
   const std::size_t mapped = map.x.size();

@@ -13,6 +13,7 @@ struct UpdateProblem {
   models::Prior prior;
   UpdateOptions options;
   const Execution& execution;
+  std::vector<cpt::ReadingIndex> calibrated;  ///< As in ResolvedInspections.
 };
 
 /// Each sets the curves, the updated service life, and whatever else its method gives.

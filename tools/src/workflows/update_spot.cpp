@@ -5,6 +5,7 @@
 #include "workflows/curve.hpp"
 #include "workflows/forecast.hpp"
 #include "workflows/network_curves.hpp"
+#include "workflows/resolved_inspections.hpp"
 #include "workflows/update_parts.hpp"
 
 namespace brine {
@@ -53,13 +54,17 @@ void update_spot_by_sampling(const UpdateProblem& problem,
                              const std::vector<models::Inspection>& inspections, Update& result) {
   const Study& study = problem.study;
   const auto observations = models::all_observations(inspections);
+  models::DrawWeights draw_weights;
+  draw_weights.discount(problem.prior, element_readings(inspections, problem.calibrated, {}).own, 1,
+                        problem.execution.seed);
   // The cost of a sample grows with its times, so smaller ones find those that the curves need.
   const auto settled_times = [&](std::vector<double> first,
                                  std::span<const models::Observation> seen) {
     const std::size_t samples = std::min<std::size_t>(problem.options.samples, 1U << 18U);
     return settled_curve(std::move(first), study.target_reliability,
                          [&](const auto& times) {
-                           return models::sample_spot(problem.prior, seen, {times, samples},
+                           return models::sample_spot(problem.prior, seen,
+                                                      {times, samples, draw_weights},
                                                       problem.execution)
                                .probability;
                          })
@@ -67,7 +72,7 @@ void update_spot_by_sampling(const UpdateProblem& problem,
   };
   const models::SamplingSettings settings{
       settled_times(settled_times(curve_times(study, inspections), {}), observations),
-      problem.options.samples};
+      problem.options.samples, draw_weights};
   const auto after = models::sample_spot(problem.prior, observations, settings, problem.execution);
   const auto before = models::sample_spot(problem.prior, {}, settings, problem.execution);
   result.curve = {settings.times, after.probability};

@@ -50,11 +50,18 @@ SampledSpot sample_spot(const Prior& prior, std::span<const Observation> observa
   const ScoreSpace space(prior);
   const Model& model = prior.model();
   const std::size_t axes = space.axes().size();
-  const auto log_likelihood = [&](const Columns& scores, std::uint64_t, std::span<double> out) {
+  const auto weigh = [&](const Columns& scores, std::span<double> log_weights) {
     Columns values;
     space.to_values(scores, values);
+    add_log_likelihood(model, values, observations, log_weights);
+    if (!observations.empty() && !settings.draw_weights.empty()) {
+      settings.draw_weights.add(scores[axes - 1], log_weights);
+    }
+    return values;
+  };
+  const auto log_likelihood = [&](const Columns& scores, std::uint64_t, std::span<double> out) {
     std::ranges::fill(out, 0.0);
-    add_log_likelihood(model, values, observations, out);
+    weigh(scores, out);
   };
   const Proposal proposal =
       observations.empty()
@@ -70,12 +77,10 @@ SampledSpot sample_spot(const Prior& prior, std::span<const Observation> observa
     std::vector<SpotBatch> wave(std::min(least_batches, batches - first));
     parallel_for(wave.size(), [&](std::size_t i) {
       Columns scores(axes, cases);
-      Columns values;
       std::vector<double> weights(cases);
       sobol_scores(mix_keys(execution.seed, 1 + first + i), scores);
       proposal.draw(scores, weights);
-      space.to_values(scores, values);
-      add_log_likelihood(model, values, observations, weights);
+      const Columns values = weigh(scores, weights);
       wave[i] = weigh_spot_batch(model, values, weights, settings.times);
     });
     for (const SpotBatch& batch : wave) means.add(batch.weight, batch.means);

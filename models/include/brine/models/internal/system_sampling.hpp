@@ -6,6 +6,7 @@
 
 #include "brine/base/execution.hpp"
 #include "brine/models/inspection.hpp"
+#include "brine/models/internal/draw_weights.hpp"
 #include "brine/models/prior.hpp"
 #include "brine/models/reliability.hpp"
 
@@ -26,7 +27,13 @@ struct ComponentSystem {
   std::vector<Inspection> inspections;
   std::vector<ComponentKind> kinds;
   std::size_t fails_when = 1;
+  /// The numbers of the inspection and the reading, sorted, for those also in the calibration.
+  std::vector<std::pair<std::size_t, std::size_t>> calibrated = {};
+  DrawWeights draw_weights = {};
 };
+
+/// Sets `draw_weights` from `calibrated`. It is slow, so it is done once before any sampling.
+void discount_calibrated(ComponentSystem& system, const Execution& execution);
 
 /// How many sets of one component's parameters one sample of the system takes.
 double draws_per_sample(const ComponentSystem& system, const Execution& execution);

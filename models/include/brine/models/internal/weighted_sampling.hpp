@@ -6,6 +6,7 @@
 
 #include "brine/base/execution.hpp"
 #include "brine/models/internal/counts.hpp"
+#include "brine/models/internal/draw_weights.hpp"
 #include "brine/models/internal/likelihood.hpp"
 #include "brine/models/prior.hpp"
 
@@ -20,6 +21,8 @@ struct SamplingSettings {
   std::vector<double> times;
   /// About how many; a map may take more.
   std::size_t samples = std::size_t{1} << 20U;
+  /// For a spot, some of whose readings stand in its calibration too.
+  DrawWeights draw_weights = {};
 };
 
 struct SampledProbabilities {
@@ -41,6 +44,21 @@ struct SampledSpot : SampledProbabilities {
 SampledSpot sample_spot(const Prior& prior, std::span<const Observation> observations,
                         const SamplingSettings& settings, const Execution& execution);
 
+/// The readings of one element of a map, by what they say about the scores that elements share.
+struct ElementReadings {
+  std::vector<Observation> own;
+  /// Taken at another element of the same coarse cell, where they are counted.
+  std::vector<Observation> borrowed = {};
+  /// Those of `own` that the prior's population was calibrated on.
+  std::vector<Observation> calibrated = {};
+
+  std::vector<Observation> all() const {
+    std::vector<Observation> both = own;
+    both.insert(both.end(), borrowed.begin(), borrowed.end());
+    return both;
+  }
+};
+
 struct SampledMap : SampledProbabilities {
   /// Of the first `counted` elements, in each sample of the shared scores.
   std::vector<CountInState> counts;
@@ -48,7 +66,7 @@ struct SampledMap : SampledProbabilities {
 
 /// Each sample of the shared scores has a batch of its own of the elements' scores. Throws
 /// InputError for a map too large to sample.
-SampledMap sample_map(const Prior& prior, std::span<const std::vector<Observation>> elements,
+SampledMap sample_map(const Prior& prior, std::span<const ElementReadings> elements,
                       std::size_t counted, const SamplingSettings& settings,
                       const Execution& execution);
 
