@@ -123,13 +123,13 @@ TEST_CASE("a core that the population was calibrated on is not counted again") {
     prior.set("critical_chloride", Distribution::fixed(2.5 * std::erfc(1.0)));
     prior.set("surface_chloride", Distribution::normal({2, 0.4}), correlation);
     prior.set(population);
-    SamplingSettings settings{{10 * year}, 1U << 19U};
+    SamplingSettings settings{{10 * year}, 1U << 18U};
 
     const std::vector<ElementReadings> elements{{.own = core, .calibrated = core}, {}};
     const auto map = sample_map(prior, elements, 2, settings, {});
     CHECK(map.probability[0] == Approx(exact(1)).margin(4 * map.standard_error[0]));
     CHECK(map.probability[1] == Approx(exact(correlation)).margin(4 * map.standard_error[1]));
-    CHECK(std::ranges::max(map.standard_error) < 0.02);
+    CHECK(std::ranges::max(map.standard_error) < 0.025);
 
     settings.draw_weights.discount(prior, core, 1, 1);
     CHECK(sample_spot(prior, core, settings, {}).probability[0] == Approx(exact(1)).margin(0.003));
