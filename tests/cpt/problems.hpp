@@ -3,8 +3,8 @@
 #include <cmath>
 #include <vector>
 
-#include "brine/models/inspection.hpp"
-#include "brine/models/prior.hpp"
+#include "brine/bn/junction_tree.hpp"
+#include "brine/cpt/internal/assessment.hpp"
 
 namespace brine::test {
 
@@ -46,6 +46,21 @@ struct LogNormalLife {
     return made;
   }
 
+  /// The same, with this share of the diffusion's variance between the draws of a population.
+  models::Prior calibrated_prior(double share) const {
+    const double variance = diffusion_variance();
+    models::Population population{{{"diffusion", models::Population::Link::exponential}}};
+    for (int i = 0; i < 2000; ++i) {
+      const double score = models::normal_quantile((i + 0.5) / 2000);
+      population.draws.push_back(
+          {{std::log(1e-12) - variance / 2 + std::sqrt(share * variance) * score},
+           {std::sqrt((1 - share) * variance)}});
+    }
+    models::Prior made = prior();
+    made.set(population);
+    return made;
+  }
+
   double cover_variance() const { return 4 * std::log1p(cover_cov * cover_cov); }
   double diffusion_variance() const { return std::log1p(diffusion_cov * diffusion_cov); }
   double sd() const { return std::sqrt(cover_variance() + diffusion_variance()); }
@@ -73,6 +88,26 @@ inline models::Inspection indication(double time, bool indicated, double pod, do
   return {indicated ? "the alarm" : "the all-clear",
           models::Indication{pod, pfa},
           {{.value = indicated ? 1.0 : 0.0, .time = time}}};
+}
+
+inline cpt::Posterior solved(cpt::Structure structure, const cpt::Question& question,
+                             const Execution& execution = {}) {
+  return cpt::Assessment(std::move(structure), execution).solve(question);
+}
+
+inline cpt::Posterior spot_at(const models::Prior& prior,
+                              std::vector<models::Inspection> inspections,
+                              std::vector<double> times) {
+  return solved(cpt::one_spot(prior, std::move(inspections)), {std::move(times)});
+}
+
+/// By the junction tree of a written network, with all its evidence set.
+inline bn::Posterior as_read(const bn::Network& network) {
+  bn::Evidence evidence;
+  for (bn::VariableId id = 0; id < network.size(); ++id) {
+    if (network.variable(id).states[0] == "as_read") evidence.observe(id, 0);
+  }
+  return bn::compile(network).query(evidence);
 }
 
 /// The mean of `function` of a standard normal score, by the trapezoid rule.

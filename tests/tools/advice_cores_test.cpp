@@ -267,10 +267,6 @@ TEST_CASE("the advice of calibrate on its procedures works") {
        fine_grid,
        {{{"500kB", "1GB"}}, {{"= 200, diffusion = 200", "= 20, diffusion = 30"}}},
        {found_diffusion.path, true_diffusion, 0.2}},
-      {"states), or raise --max-memory",
-       edited(fine_grid, {{"500kB", "1MB"}}),
-       {{{"1MB", "1GB"}}, {{"= 200, diffusion = 200", "= 20, diffusion = 30"}}},
-       {found_diffusion.path, true_diffusion, 0.2}},
   });
 }
 

@@ -196,13 +196,13 @@ TEST_CASE("the advice on memory works") {
   const Answer surveyed = probability(depassivated(30, 54.88, 4.8), 0.02);
   const Edits::value_type correlated = {"unit = 'mm'", "unit = 'mm', correlation = 0.5"};
   // One component's probability does not depend on the correlation.
-  const Job shared = edited({limited("system s.toml", "8MB"), spot + "[system]\ncomponents = 1\n"},
+  const Job shared = edited({limited("system s.toml", "2MB"), spot + "[system]\ncomponents = 1\n"},
                             {many_times[0], correlated});
   follow({
-      {"ask for fewer times, or set a looser tolerance under [predict]",
-       edited(edited({limited("predict s.toml", "300kB"), spot}, lognormal_pair),
+      {"states): ask for fewer times",
+       edited(edited({limited("predict s.toml", "500kB"), spot}, lognormal_pair),
               {{"'30 year'", yearly}}),
-       {{{"300kB", "1GB"}}, one_time},
+       {{{"500kB", "1GB"}}, one_time},
        probability(lognormal_pair_depassivated(30), 0.02)},
       {"states), by asking for fewer times",
        edited(line_of_covers(limited("update s.toml", "2MB"), 1000), many_times),
@@ -210,7 +210,7 @@ TEST_CASE("the advice on memory works") {
        surveyed},
       {"by correlating fewer parameters",
        shared,
-       {{{"8MB", "1GB"}}, one_time, {{", correlation = 0.5", ""}}},
+       {{{"2MB", "1GB"}}, one_time, {{", correlation = 0.5", ""}}},
        probability(depassivated(30))},
       {"raise --max-memory, or thin the map",
        line_of_covers(limited("update s.toml", "500kB"), 8000),

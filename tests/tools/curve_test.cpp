@@ -1,4 +1,4 @@
-#include "workflows/curve.hpp"
+#include "brine/models/internal/curve.hpp"
 
 #include <algorithm>
 #include <cmath>

@@ -6,11 +6,12 @@
 #include <cmath>
 #include <random>
 
+#include "brine/cpt/internal/beliefs.hpp"
 #include "brine/models/internal/decision.hpp"
 #include "support/catch.hpp"
 #include "support/program.hpp"
 #include "tools/planned_studies.hpp"
-#include "workflows/plan_beliefs.hpp"
+#include "workflows/resolved_inspections.hpp"
 
 namespace brine {
 namespace {
@@ -257,7 +258,7 @@ error = { dist = "normal", mean = 0, sd = 0.1 }
   folder.write("seen.csv", "x_m,y_m,indicated\n0,0,0\n1,0,0\n");
   folder.write("chloride.csv", "x_m,y_m,depth_mm,chloride [% binder]\n0,0,35,0.55\n");
   folder.write("plan.toml", study);
-  const auto best = folder.run({"plan", "plan.toml", "--json"}).json()["places"][0];
+  const auto places = folder.run({"plan", "plan.toml", "--json"}).json()["places"];
 
   const auto content = [](double diffusion) {
     return 2.5 * std::erfc(35 / (2 * std::sqrt(diffusion * 30)));
@@ -282,30 +283,37 @@ error = { dist = "normal", mean = 0, sd = 0.1 }
     waiting += losses;
     informed += std::min(1000 * weights, losses);
   }
-  CHECK(best["x_m"].number() == 1);
-  CHECK(best["value"].number() ==
-        Approx((std::min(1000 * total, waiting) - informed) / total).epsilon(0.03));
+  // The cored element and its neighbour know the same.
+  for (const std::size_t place : {0, 1}) {
+    CHECK(places[place]["value"].number() ==
+          Approx((std::min(1000 * total, waiting) - informed) / total).epsilon(0.03));
+  }
 }
 
-TEST_CASE("elements that share a network have nearly the value that each would have alone") {
+TEST_CASE("elements that share their outcomes have nearly the value that each would have alone") {
   const Study study = planned_study(planned_wall + planned_costs + planned_core);
   const auto options = study.plan.value_or(PlanSettings()).field.value_or(FieldPlan()).inspections;
   models::Inspection covers{
       "covers", models::CoverSurvey{Distribution::normal({0, 0.002})}, {}, true};
   for (int i = 0; i < 60; ++i) covers.readings.push_back({.value = 0.046 + 1e-4 * i, .x = 1.0 * i});
-  cpt::SpotProblem problem{study.prior, {covers}, {30 * year, 50 * year}};
-  const Beliefs map = map_beliefs(problem, lay_out_map(problem.inspections, study.prior, {}),
-                                  options, {.most_networks = 4}, {});
+  const cpt::PlannedReading core{options[0].method, options[0].reading};
+  const auto beliefs_in = [&](cpt::Structure structure) {
+    return cpt::beliefs_of(std::move(structure), {{30 * year, 50 * year}}, {&core, 1},
+                           {.most_groups = 4}, {});
+  };
+  const cpt::Beliefs map =
+      beliefs_in(structure_of(study.prior, {{covers}}, lay_out_map({&covers, 1}, study.prior, {})));
   REQUIRE((map.grouped && map.outcomes.size() <= 5));
-  const auto value = [](const Beliefs& beliefs, std::size_t place) {
+  const auto value = [](const cpt::Beliefs& beliefs, std::size_t place) {
     const models::RepairDecision decision({30 * year, 50 * year, 0.02, 1000, 4000}, {30 * year},
                                           beliefs.edges);
     const auto& [outcomes, probabilities] = beliefs.cases[beliefs.case_of_place[place]];
     return decision.value(beliefs.outcomes[outcomes][0].joint(probabilities), 30 * year);
   };
   for (const std::size_t place : {0, 31, 59}) {
-    problem.inspections = {{"cover", covers.method, {covers.readings[place]}}};
-    CHECK(value(map, place) == Approx(value(spot_beliefs(problem, options, {}), 0)).epsilon(0.03));
+    const auto alone = beliefs_in(
+        cpt::one_spot(study.prior, {{"cover", covers.method, {covers.readings[place]}}}));
+    CHECK(value(map, place) == Approx(value(alone, 0)).epsilon(0.03));
   }
 }
 

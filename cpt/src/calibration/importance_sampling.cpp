@@ -11,15 +11,6 @@
 namespace brine::cpt {
 namespace {
 
-/// Weights that are tempered, by raising them to `power`, and normalised. Returns their effective
-/// number.
-double normalise_weights(std::span<const double> log_weights, double power,
-                         std::vector<double>& weights) {
-  weights.resize(log_weights.size());
-  for (std::size_t i = 0; i < weights.size(); ++i) weights[i] = power * log_weights[i];
-  return models::to_shares(weights);
-}
-
 /// The points of one map so far.
 class GrowingSample {
  public:
@@ -43,21 +34,16 @@ class GrowingSample {
       std::ranges::copy(added[axis], states[axis].begin() + first);
     }
     result_.states = std::move(states);
-    result_.effective = normalise_weights(log_weights_, 1, result_.probabilities);
+    result_.probabilities = log_weights_;
+    result_.effective = models::to_shares(result_.probabilities);
   }
 
   /// If few states hold all the weight, tempering takes the next map only part of the way to them.
   TransportMap better_map() const {
     constexpr double states_an_axis = 20;  // Fewer would fit the map's coefficients to noise.
     constexpr double most_share = 0.25;    // To ask for more would temper the posterior away.
-    constexpr double cooling = 0.8;        // Small steps, so as to temper no more than is needed.
-    constexpr double least_power = 1e-6;   // Impossible states gain no weight from any power.
     const double enough = std::min(most_share * size(), states_an_axis * result_.states.columns());
-    std::vector<double> weights;
-    double power = 1;
-    while (normalise_weights(log_weights_, power, weights) < enough && power > least_power)
-      power *= cooling;
-    return {result_.states, weights};
+    return {result_.states, tempered_weights(log_weights_, enough)};
   }
 
  private:

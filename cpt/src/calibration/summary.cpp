@@ -42,22 +42,6 @@ std::vector<MemberStates> member_states(const Roles& roles, const HyperValues& v
   return members;
 }
 
-models::MeanSd linked_moments(Link link, double location, double sd) {
-  if (link == Link::identity) return {location, sd};
-  if (link == Link::exponential) {
-    const double mean = std::exp(location + sd * sd / 2);
-    return {mean, mean * std::sqrt(std::expm1(sd * sd))};
-  }
-  double mean = 0;
-  double square = 0;
-  for (const auto& [score, weight] : five_normal_points) {
-    const double value = 1 / (1 + std::exp(-location - score * sd));
-    mean += weight * value;
-    square += weight * value * value;
-  }
-  return {mean, std::sqrt(std::max(square - mean * mean, 0.0))};
-}
-
 ParameterEstimate estimate_member(const Roles& roles, const MemberStates& member,
                                   std::span<const double> weights) {
   models::Columns moments(2, weights.size());
@@ -151,6 +135,22 @@ class CorePosterior final : public models::PopulationPosterior {
 };
 
 }  // namespace
+
+models::MeanSd linked_moments(Link link, double location, double sd) {
+  if (link == Link::identity) return {location, sd};
+  if (link == Link::exponential) {
+    const double mean = std::exp(location + sd * sd / 2);
+    return {mean, mean * std::sqrt(std::expm1(sd * sd))};
+  }
+  double mean = 0;
+  double square = 0;
+  for (const auto& [score, weight] : five_normal_points) {
+    const double value = 1 / (1 + std::exp(-location - score * sd));
+    mean += weight * value;
+    square += weight * value * value;
+  }
+  return {mean, std::sqrt(std::max(square - mean * mean, 0.0))};
+}
 
 std::shared_ptr<const models::PopulationPosterior> continuous_posterior(
     const Hyperparameters& hyper, const MarginalLikelihood& likelihood,

@@ -24,4 +24,7 @@ std::shared_ptr<const models::PopulationPosterior> continuous_posterior(
     const Hyperparameters& hyper, const MarginalLikelihood& likelihood,
     const WeightedStates& states);
 
+/// Of a parameter that is normal on the scale of its link.
+models::MeanSd linked_moments(models::Population::Link link, double location, double sd);
+
 }  // namespace brine::cpt

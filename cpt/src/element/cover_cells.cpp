@@ -4,6 +4,9 @@
 #include <cmath>
 #include <numeric>
 
+#include "brine/models/internal/inspection_kind.hpp"
+#include "brine/models/internal/vector_math.hpp"
+
 namespace brine::cpt {
 namespace {
 
@@ -15,7 +18,7 @@ double mean_likelihood(const Observation& observed, double low, double high) {
   if (const auto model = models::ReadingModel::of(method)) {
     return model->mean_likelihood(*observed.reading, low, high);
   }
-  const auto& bound = std::get<models::Bound>(method);
+  const auto& bound = *models::exact_range(method);
   if (low == high) return low >= bound.min && low <= bound.max ? 1 : 0;
   return std::max(0.0, std::min(high, bound.max) - std::max(low, bound.min)) / (high - low);
 }
@@ -28,11 +31,6 @@ double cell_log_likelihood(std::span<const Observation> readings, double low, do
 }
 
 }  // namespace
-
-double normal_between(double low, double high) {
-  if (low > 0) return models::normal_cdf(-low) - models::normal_cdf(-high);
-  return models::normal_cdf(high) - models::normal_cdf(low);
-}
 
 CoverCells::CoverCells(const models::Distribution& cover, double score_step,
                        std::vector<double> cuts)
@@ -87,10 +85,18 @@ CoverSpread CoverCells::spread(double mean, double sd) const {
     spread.exact = value;
     return spread;
   }
+  // The smaller tail at each score, which keeps its digits.
+  std::vector<double> tails(scores_.size());
+  std::ranges::transform(scores_, tails.begin(), [&](double score) {
+    return -std::min(std::abs(score - mean) / sd, 40.0);
+  });
+  models::vector_math::normal_cdf(tails);
   for (std::size_t cell = 0; cell < size(); ++cell) {
     const auto up_to = [&](std::size_t third) {
-      return normal_between((scores_[3 * cell] - mean) / sd,
-                            (scores_[3 * cell + third] - mean) / sd);
+      const double from = tails[3 * cell];
+      const double to = tails[3 * cell + third];
+      if (scores_[3 * cell] > mean) return from - to;
+      return (scores_[3 * cell + third] > mean ? 1 - to : to) - from;
     };
     const double whole = up_to(3);
     if (!(whole > 0)) continue;
@@ -143,6 +149,19 @@ double CoverCells::tail_probability(const Observation& observed,
       1.0, model ? models::reading_tail_probability(*observed.reading, lower, upper) : lower);
 }
 
+models::MeanSd CoverCells::score_moments(std::span<const double> probability) const {
+  if (cover_.is_fixed()) return {0, 1};
+  double first = 0;
+  double second = 0;
+  for (std::size_t cell = 0; cell < size(); ++cell) {
+    const double score = std::clamp((scores_[3 * cell + 1] + scores_[3 * cell + 2]) / 2,
+                                    -outermost_cover_score, outermost_cover_score);
+    first += probability[cell] * score;
+    second += probability[cell] * score * score;
+  }
+  return {first, std::sqrt(std::max(second - first * first, 0.0))};
+}
+
 void CoverCells::split(std::span<const double> shares, double most) {
   std::vector<double> cuts;
   for (std::size_t cell = 0; cell < size(); ++cell) {
@@ -155,7 +174,7 @@ void CoverCells::follow(std::span<const Observation> readings, double most, doub
   constexpr double negligible = 1e-10;
   std::vector<double> limits;
   for (const Observation& observed : readings) {
-    if (const auto* bound = std::get_if<models::Bound>(&observed.inspection->method)) {
+    if (const auto* bound = models::exact_range(observed.inspection->method)) {
       limits.insert(limits.end(), {bound->min, bound->max});
     }
   }

@@ -11,9 +11,6 @@
 
 namespace brine::cpt {
 
-/// The probability between two normal scores, accurate in both tails.
-double normal_between(double low, double high);
-
 /// How the cover is spread over the cells, and inside each.
 struct CoverSpread {
   std::vector<double> probability;
@@ -59,14 +56,17 @@ class CoverCells {
   /// The chance of a reading as extreme as this one, when the cells have these probabilities.
   double tail_probability(const Observation& observed, std::span<const double> probability) const;
 
-  /// Halves every cell whose share is above `most`.
-  void split(std::span<const double> shares, double most);
+  /// The mean and sd of the cover's normal score, when the cells have these probabilities.
+  models::MeanSd score_moments(std::span<const double> probability) const;
+
   /// Cuts cells until none holds much of the readings' posterior or, between its halves, a
   /// change of more than `steepest` in their log likelihood.
   void follow(std::span<const Observation> readings, double most, double steepest);
 
  private:
   void cut(std::vector<double> cuts);
+  /// Halves every cell whose share is above `most`.
+  void split(std::span<const double> shares, double most);
 
   models::Distribution cover_;
   std::vector<double> edges_;

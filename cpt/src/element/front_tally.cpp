@@ -21,14 +21,9 @@ void FrontTally::rescale(double log_scale) {
   for (Sums& sums : sums_) sums = {sums.whole * factor, sums.partial * factor};
 }
 
-void FrontTally::add(const WeightedCases& cases, const models::Columns& fronts) {
+void FrontTally::add(std::vector<double> log_weights, const models::Columns& fronts) {
   const std::size_t count = fronts.cases();
-  std::vector<double> weights = cases.log_weight;
-  models::vector_math::exp(weights);
-  weight_sum_ += std::reduce(weights.begin(), weights.end());
-  peak_log_likelihood_ = std::max(peak_log_likelihood_, std::ranges::max(cases.log_likelihood));
-  for (std::size_t i = 0; i < count; ++i)
-    weights[i] = cases.log_weight[i] + cases.log_likelihood[i];
+  std::vector<double> weights = std::move(log_weights);
   rescale(std::ranges::max(weights));
   if (std::isinf(log_scale_)) return;
   for (double& weight : weights) weight -= log_scale_;
@@ -84,8 +79,6 @@ void FrontTally::merge(FrontTally& other) {
   rescale(other.log_scale_);
   other.rescale(log_scale_);
   total_ += other.total_;
-  weight_sum_ += other.weight_sum_;
-  peak_log_likelihood_ = std::max(peak_log_likelihood_, other.peak_log_likelihood_);
   for (std::size_t i = 0; i < sums_.size(); ++i) {
     sums_[i].whole += other.sums_[i].whole;
     sums_[i].partial += other.sums_[i].partial;
@@ -97,8 +90,7 @@ TimeRows FrontTally::rows(double cases) const {
   constexpr double rounding = 1e-12;
   const std::size_t cells = layout_->cover.size();
   const std::size_t times = layout_->times.size();
-  TimeRows rows{log_scale_ + std::log(total_ / cases), peak_log_likelihood_,
-                std::vector<double>(cells * (times + 1))};
+  TimeRows rows{log_scale_ + std::log(total_ / cases), std::vector<double>(cells * (times + 1))};
   const double per_weight = total_ > 0 ? 1 / total_ : 0;
   for (std::size_t k = 0; k < times; ++k) {
     const Sums* sums = &sums_[k * (cells + 1)];

@@ -3,9 +3,24 @@
 #include <limits>
 #include <vector>
 
-#include "element/element_sampler.hpp"
+#include "element/cover_cells.hpp"
 
 namespace brine::cpt {
+
+/// The rows of the time node's table for one law of the parameters, and every cell of the cover.
+struct TimeRows {
+  /// Of the folded readings, under that law.
+  double log_likelihood = 0;
+  /// Given those readings: [cover cell][time state]. Each row sums to 1.
+  std::vector<double> probability;
+};
+
+/// The axes of a TimeRows.
+struct RowLayout {
+  const CoverCells& cover;
+  const CoverSpread& spread;
+  std::span<const double> times;
+};
 
 /// Sums, over weighted cases, the share of each cover cell that the front has passed at each time.
 /// One case serves every cell, which is why the cover needs no sampling.
@@ -17,11 +32,9 @@ class FrontTally {
   static constexpr std::size_t block = 256;
 
   /// `fronts` has a column for each time.
-  void add(const WeightedCases& cases, const models::Columns& fronts);
+  void add(std::vector<double> log_weights, const models::Columns& fronts);
   void merge(FrontTally& other);
 
-  /// Of the weights without the likelihood.
-  double weight_sum() const { return weight_sum_; }
   /// `cases` is what the summed likelihood is divided by.
   TimeRows rows(double cases) const;
 
@@ -40,8 +53,6 @@ class FrontTally {
   std::vector<Sums> sums_;
   double total_ = 0;
   double log_scale_ = -std::numeric_limits<double>::infinity();
-  double peak_log_likelihood_ = -std::numeric_limits<double>::infinity();
-  double weight_sum_ = 0;
 };
 
 }  // namespace brine::cpt

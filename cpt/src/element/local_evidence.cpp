@@ -7,28 +7,18 @@
 
 #include "brine/base/diagnostics.hpp"
 #include "brine/base/internal/text.hpp"
+#include "brine/models/internal/inspection_kind.hpp"
 #include "brine/models/internal/vector_math.hpp"
 #include "brine/models/units.hpp"
 
 namespace brine::cpt {
-namespace {
-
-/// "12 month" and "1 year" are one time, though they may differ in the last digit.
-constexpr double same_time = 1e-12;
-
-}  // namespace
 
 void LocalEvidence::add(const Observation& observed) {
-  const auto& method = observed.inspection->method;
-  const auto* bound = std::get_if<models::Bound>(&method);
-  if (models::sees_state(method)) {
-    state.push_back(observed);
-  } else if (std::holds_alternative<models::CoverSurvey>(method) ||
-             (bound != nullptr && bound->parameter == "cover")) {
-    cover.push_back(observed);
-  } else {
-    folded.push_back(observed);
-  }
+  const models::Target target = models::target_of(observed.inspection->method);
+  (target == models::Target::state   ? state
+   : target == models::Target::cover ? cover
+                                     : folded)
+      .push_back(observed);
 }
 
 void LocalEvidence::clear() {
@@ -45,20 +35,7 @@ std::vector<double> time_edges(std::vector<double> times) {
           fmt::format("a time is {} years; it must be 0 or more, and finite", time / models::year));
     }
   }
-  std::ranges::sort(times);
-  times.erase(std::unique(times.begin(), times.end(),
-                          [](double a, double b) { return b - a <= same_time * a; }),
-              times.end());
-  return times;
-}
-
-std::size_t time_index(std::span<const double> edges, double time) {
-  const auto edge = std::ranges::lower_bound(edges, time * (1 - 2 * same_time));
-  if (edge == edges.end() || *edge > time * (1 + 2 * same_time)) {
-    throw InputError(
-        fmt::format("the network was not built for the time {} years", time / models::year));
-  }
-  return edge - edges.begin();
+  return merged_times(std::move(times), {});
 }
 
 std::vector<double> time_log_likelihood(std::span<const Observation> state,
@@ -73,18 +50,9 @@ std::vector<double> time_log_likelihood(std::span<const Observation> state,
 }
 
 double state_tail_probability(const Observation& observed, double active) {
-  const auto& method = observed.inspection->method;
-  const auto mixed = [&](double if_active, double if_passive) {
-    return active * if_active + (1 - active) * if_passive;
-  };
-  if (const auto* densities = std::get_if<models::PotentialDensities>(&method)) {
-    const double value = observed.reading->value;
-    return 2 *
-           std::min(mixed(densities->active.cdf(value), densities->passive.cdf(value)),
-                    mixed(densities->active.survival(value), densities->passive.survival(value)));
-  }
-  const auto likelihood = models::state_log_likelihood(method, *observed.reading);
-  return mixed(std::exp(likelihood.active), std::exp(likelihood.passive));
+  return models::StateModel::of(observed.inspection->method)
+      .value()
+      .tail_probability(*observed.reading, active);
 }
 
 double exponentiate(std::span<double> logarithms) {
@@ -113,11 +81,10 @@ std::string describe(std::span<const Observation> readings) {
   return join(names, " together with ");
 }
 
-void refuse_as_impossible(std::span<const Observation> readings) {
-  throw NoAnswerError(
-      fmt::format("the model and its parameters cannot produce {}; check the "
-                  "value, its unit and the error that it is given",
-                  describe(readings)));
-}
+ImpossibleReadings::ImpossibleReadings(std::span<const Observation> readings)
+    : NoAnswerError(fmt::format("the model and its parameters cannot produce {}; check the "
+                                "value, its unit and the error that it is given",
+                                describe(readings))),
+      readings_(readings.begin(), readings.end()) {}
 
 }  // namespace brine::cpt

@@ -4,6 +4,8 @@
 #include <string>
 #include <vector>
 
+#include "brine/base/diagnostics.hpp"
+#include "brine/models/internal/curve.hpp"
 #include "brine/models/internal/likelihood.hpp"
 
 namespace brine::cpt {
@@ -22,6 +24,8 @@ struct LocalEvidence {
 
   void add(const Observation& observed);
   void clear();
+  std::size_t size() const { return cover.size() + state.size() + folded.size(); }
+  bool empty() const { return size() == 0; }
 };
 
 /// A reading less likely than this, before any other is known, is one the model cannot produce.
@@ -29,8 +33,6 @@ inline constexpr double least_credible_tail = 1e-12;
 
 /// The edges of a time node: these times in order, without repeats.
 std::vector<double> time_edges(std::vector<double> times);
-/// Throws InputError if `time` is not an edge.
-std::size_t time_index(std::span<const double> edges, double time);
 
 /// For each state of the time node: by edges[0], by edges[1], ..., later or never.
 std::vector<double> time_log_likelihood(std::span<const Observation> state,
@@ -46,7 +48,17 @@ double exponentiate(std::span<double> logarithms);
 /// The inspections that these readings belong to, with lines and places when there are few.
 std::string describe(std::span<const Observation> readings);
 
-/// Throws NoAnswerError.
-[[noreturn]] void refuse_as_impossible(std::span<const Observation> readings);
+class ImpossibleReadings : public NoAnswerError {
+ public:
+  explicit ImpossibleReadings(std::span<const Observation> readings);
+  const std::vector<Observation>& readings() const { return readings_; }
+
+ private:
+  std::vector<Observation> readings_;
+};
+
+[[noreturn]] inline void refuse_as_impossible(std::span<const Observation> readings) {
+  throw ImpossibleReadings(readings);
+}
 
 }  // namespace brine::cpt

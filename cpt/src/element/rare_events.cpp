@@ -3,17 +3,23 @@
 #include <algorithm>
 #include <cmath>
 #include <numeric>
+#include <optional>
 
 #include "brine/models/internal/sobol.hpp"
 
 namespace brine::cpt {
 namespace {
 
+/// In sds: a probability of 1e-19.
+constexpr double farthest = 9;
+/// The variance that the cover, which is integrated, typically adds across an event's plane.
+constexpr double plane_blur = 0.3;
+
 struct Event {
   double time;
   /// 1 for depassivation, -1 for its absence.
   double sign;
-  std::optional<models::MeanSd> cover_score;
+  models::MeanSd cover_score;
 };
 
 /// In units of the base distribution. The last coordinate is the cover's.
@@ -37,17 +43,17 @@ class EventSearch {
 
   /// Moves to the mean of the points nearest the event until a fair share of them are in it.
   /// Nothing if the event is beyond reach.
-  std::optional<EventCentre> find(const Event& event) const {
+  std::optional<EventCentre> find(const Event& event, EventCentre centre) const {
     constexpr std::size_t elite = points / 8;
-    constexpr double farthest = 9;
     const std::vector<double> origin(offsets_.columns());
-    EventCentre centre{origin};
+    const bool from_origin = centre.shift.empty() || !centre.rare;
+    if (from_origin) centre.shift = origin;
     for (int step = 0; step < 16; ++step) {
       const auto margin = margins(event, centre.shift);
       auto ordered = margin;
       std::ranges::nth_element(ordered, ordered.begin() + elite);
       const auto hits = std::ranges::count_if(margin, [](double value) { return value <= 0; });
-      const bool common = step == 0 && static_cast<std::size_t>(hits) > points / 32;
+      const bool common = from_origin && step == 0 && static_cast<std::size_t>(hits) > points / 32;
       const double level = common ? ordered[elite] : std::max(ordered[elite], 0.0);
       centre = {mean_below(margin, level, centre.shift), !common};
       if (common || level == 0) return centre;
@@ -61,28 +67,18 @@ class EventSearch {
 
   std::vector<double> margins(const Event& event, const std::vector<double>& shift) const {
     const std::size_t size = base_.dimensions();
-    const auto centre = base_.point(shift);
     models::Columns coordinates(size, points);
-    for (std::size_t row = 0; row < size; ++row) {
-      const auto coordinate = coordinates[row];
-      std::ranges::fill(coordinate, centre[row]);
-      for (std::size_t column = 0; column <= row; ++column) {
-        const double slope = base_.at(row, column);
-        if (slope == 0) continue;
-        for (std::size_t i = 0; i < points; ++i) coordinate[i] += slope * offsets_[column][i];
-      }
-    }
+    for (std::size_t row = 0; row < size; ++row)
+      std::ranges::copy(offsets_[row], coordinates[row].begin());
+    Gaussian{base_.point(shift), base_.factor}.transform(coordinates);
     std::vector<double> cover_scores(points);
-    std::vector<double> shared(element_.shared());
-    for (std::size_t i = 0; i < points; ++i) {
-      for (std::size_t row = 0; row < shared.size(); ++row) shared[row] = coordinates[row][i];
-      const auto [mean, sd] = event.cover_score.value_or(element_.cover_score(shared));
-      cover_scores[i] = std::clamp(mean + sd * (shift[size] + offsets_[size][i]), -8.0, 8.0);
-    }
+    const auto [mean, sd] = event.cover_score;
+    for (std::size_t i = 0; i < points; ++i)
+      cover_scores[i] = mean + sd * (shift[size] + offsets_[size][i]);
     models::Columns values;
     std::vector<double> log_likelihood(points);
     std::vector<double> margin(points);
-    element_.evaluate(coordinates, cover_scores, values, log_likelihood);
+    element_.evaluate(Gaussian::round(size), coordinates, cover_scores, values, log_likelihood);
     element_.model().margin(values, event.time, margin);
     for (double& value : margin) value = std::isnan(value) ? HUGE_VAL : event.sign * value;
     return margin;
@@ -114,19 +110,25 @@ class EventSearch {
 /// Shifts far enough from one another, and from no shift, to be worth their points.
 class ShiftSet {
  public:
-  explicit ShiftSet(const ElementModel& element)
-      : shared_(element.shared()), origin_(element.dimensions()) {}
+  explicit ShiftSet(std::size_t dimensions) : origin_(dimensions) {}
 
-  void add(std::vector<double> shift) {
+  /// Returns whether it was worth adding.
+  bool add(std::vector<double> shift) {
+    // A part samples well to about one sd around it, and ten reach the rarest events.
     constexpr std::size_t most = 10;
-    shift = own_part(std::move(shift));
-    const auto near = [&](const auto& other) { return distance_between(shift, other) < 1.1; };
-    if (shifts_.size() == most || near(origin_) || std::ranges::any_of(shifts_, near)) return;
+    constexpr double least_distance = 1.1;
+    // The cover is integrated, and so not shifted.
+    shift.resize(origin_.size());
+    const auto near = [&](const auto& other) {
+      return distance_between(shift, other) < least_distance;
+    };
+    if (shifts_.size() == most || near(origin_) || std::ranges::any_of(shifts_, near)) return false;
     shifts_.push_back(shift);
+    return true;
   }
 
   void add_along(std::vector<double> direction) {
-    direction = own_part(std::move(direction));
+    direction.resize(origin_.size());
     const double length = distance_between(direction, origin_);
     if (length < 0.2) return;
     for (const double radius : {2.2, 3.8, 5.4}) {
@@ -139,53 +141,121 @@ class ShiftSet {
   const std::vector<std::vector<double>>& shifts() const { return shifts_; }
 
  private:
-  /// The cover is integrated and the common scores are given, so neither is shifted.
-  std::vector<double> own_part(std::vector<double> shift) const {
-    shift.resize(origin_.size());
-    std::fill_n(shift.begin(), shared_, 0.0);
-    return shift;
-  }
-
-  std::size_t shared_;
   std::vector<double> origin_;
   std::vector<std::vector<double>> shifts_;
 };
 
-}  // namespace
-
-RareEvents rare_events_for(std::vector<double> asked_times, std::span<const Observation> state) {
-  std::vector<double> inspected(state.size());
-  std::ranges::transform(state, inspected.begin(), [](auto seen) { return seen.reading->time; });
-  if (!inspected.empty()) inspected = time_edges(std::move(inspected));
-  asked_times.insert(asked_times.end(), inspected.begin(), inspected.end());
-  return {time_edges(std::move(asked_times)), std::move(inspected)};
+/// Parts that are fitted to the readings' likelihood times the chance of the event, under a law as
+/// wide as those that make the event likely.
+std::vector<Tilt> ridge_parts(const ElementModel& element, const Event& event, double weight,
+                              std::uint64_t key) {
+  // Neither this nor the size of the fit matters much: sds of 2 to 3 and 2 to 6 parts do as well.
+  constexpr double wide_sd = 2.5;
+  // In logarithms. It stands for the cover's scatter where that is less, to leave a slope to
+  // follow.
+  constexpr double least_blur = 0.05;
+  const ParameterSpace& space = element.space();
+  const std::size_t size = element.dimensions();
+  Gaussian wide = Gaussian::round(size);
+  for (const std::size_t axis : space.nodes()) {
+    if (axis < size && !space.is_common(axis)) wide.factor[axis * (size + 1)] = wide_sd;
+  }
+  const auto [mean, sd] = event.cover_score;
+  const double cover = space.cover().from_score(mean);
+  const double blur = std::max(least_blur, std::log(space.cover().from_score(mean + sd) / cover));
+  const auto log_target = [&](models::Columns scores, std::span<double> out) {
+    models::Columns values;
+    models::Columns fronts;
+    element.evaluate(wide, scores, {}, values, out);
+    element.model().front(values, {&event.time, 1}, fronts);
+    for (std::size_t i = 0; i < out.size(); ++i) {
+      const double score = std::log(std::max(0.0, fronts[0][i]) / cover) / blur;
+      out[i] += std::log(models::normal_cdf(score));
+    }
+  };
+  std::vector<Tilt> tilts;
+  const auto fit = fit_posterior(log_target, {.dimensions = size, .points = 1024, .parts = 3}, key);
+  for (Gaussian& part : fit ? fit->mixture() : std::vector<Gaussian>()) {
+    part.weight *= weight;
+    tilts.emplace_back(part).rescale(wide);
+  }
+  return tilts;
 }
 
-std::vector<Gaussian> rare_event_parts(const ElementModel& element, const Gaussian& base,
-                                       const RareEvents& events, std::uint64_t key) {
-  if (element.dimensions() == element.shared()) return {};
+}  // namespace
+
+EventPlane::EventPlane(const Gaussian& base, std::span<const double> shift)
+    : normal_(shift.begin(), shift.end()) {
+  const double distance = distance_between(shift, std::vector<double>(shift.size()));
+  offset_ = distance * (1 + plane_blur);
+  for (std::size_t a = normal_.size(); a-- > 0;) {
+    normal_[a] /= distance;
+    for (std::size_t b = a + 1; b < normal_.size(); ++b) normal_[a] -= base.at(b, a) * normal_[b];
+    normal_[a] /= base.at(a, a);
+    offset_ += normal_[a] * base.mean[a];
+  }
+}
+
+Gaussian EventPlane::approach(const Gaussian& law, Gaussian part) const {
+  const std::size_t size = normal_.size();
+  std::vector<double> slope(size);
+  double gap = offset_;
+  for (std::size_t a = 0; a < size; ++a) {
+    for (std::size_t b = a; b < size; ++b) slope[a] += law.at(b, a) * normal_[b];
+    gap -= normal_[a] * law.mean[a] + slope[a] * part.mean[a];
+  }
+  double variance = plane_blur;
+  for (std::size_t a = 0; a < size; ++a) {
+    slope[a] *= part.at(a, a);
+    for (std::size_t b = a + 1; b < size; ++b) slope[a] += part.at(b, a) * slope[b];
+    variance += slope[a] * slope[a];
+  }
+  const double steps = std::min(std::max(gap, 0.0) / variance, farthest / std::sqrt(variance));
+  for (double& value : slope) value *= steps;
+  part.mean = part.point(slope);
+  return part;
+}
+
+RareParts rare_event_parts(const ElementModel& element, const Gaussian& base,
+                           const RareEvents& events, std::uint64_t key) {
+  // Each takes several parts of the proposal.
+  constexpr std::size_t most_ridges = 2;
+  // Times closer than this have their centres close too.
+  constexpr double near_times = 0.15;
+  if (element.dimensions() == 0) return {};
   const EventSearch search(element, base, key);
-  ShiftSet set(element);
-  // From the rarest event on, until one is common. Times close together have centres close too.
+  ShiftSet set(element.dimensions());
+  std::vector<Event> on_ridge;
+  // From the commonest event on, each search starting where the last one ended.
   const auto search_times = [&](auto first, auto last, double sign, const auto& cover_score) {
-    std::optional<double> searched;
-    for (; first != last; ++first) {
-      if (searched && std::abs(*first - *searched) < 0.15 * *searched) continue;
+    std::vector<EventCentre> centres;
+    std::vector<double> times;
+    for (double searched = -1; first != last; ++first) {
+      if (std::abs(*first - searched) < near_times * searched && first + 1 != last) continue;
       searched = *first;
-      const auto centre = search.find({*first, sign, cover_score});
-      if (!centre) continue;
-      if (events.every_degree && sign > 0) set.add_along(centre->shift);
-      if (!centre->rare) return;
-      set.add(centre->shift);
+      const auto centre = search.find({*first, sign, cover_score},
+                                      centres.empty() ? EventCentre() : centres.back());
+      if (!centre) break;
+      centres.push_back(*centre);
+      times.push_back(*first);
+    }
+    if (events.every_degree && sign > 0 && !centres.empty()) set.add_along(centres.back().shift);
+    for (; !centres.empty() && centres.back().rare; centres.pop_back()) {
+      if (set.add(centres.back().shift) && sign > 0 && on_ridge.size() < most_ridges)
+        on_ridge.push_back({times[centres.size() - 1], sign, cover_score});
     }
   };
   for (const auto& cover_score : events.cover_scores) {
-    search_times(events.survival_times.rbegin(), events.survival_times.rend(), -1, cover_score);
-    search_times(events.failure_times.begin(), events.failure_times.end(), 1, cover_score);
+    search_times(events.survival_times.begin(), events.survival_times.end(), -1, cover_score);
+    search_times(events.failure_times.rbegin(), events.failure_times.rend(), 1, cover_score);
   }
-  std::vector<Gaussian> parts;
-  parts.reserve(set.shifts().size());
-  for (const auto& shift : set.shifts()) parts.push_back({base.point(shift), base.factor});
+  RareParts parts;
+  for (const auto& shift : set.shifts()) parts.planes.emplace_back(base, shift);
+  if (!events.in_wide_laws || !element.has_sharp_likelihood()) return parts;
+  for (const Event& event : on_ridge) {
+    const auto more = ridge_parts(element, event, 1.0 / on_ridge.size(), key);
+    parts.ridge.insert(parts.ridge.end(), more.begin(), more.end());
+  }
   return parts;
 }
 

@@ -1,14 +1,16 @@
 #include "sampling/posterior_fit.hpp"
 
 #include <Eigen/Cholesky>
+#include <Eigen/Eigenvalues>
 #include <algorithm>
 #include <cmath>
 #include <numeric>
+#include <utility>
 
+#include "brine/models/internal/population.hpp"
 #include "brine/models/internal/sobol.hpp"
 #include "brine/models/internal/vector_math.hpp"
 #include "brine/models/internal/weights.hpp"
-#include "element/local_evidence.hpp"
 
 namespace brine::cpt {
 namespace {
@@ -66,7 +68,7 @@ void improve_parts(const models::Columns& scores, std::span<const double> weight
   models::Columns shares(fit.parts.size(), count);
   std::vector<double> total(count, std::numeric_limits<double>::min());
   for (std::size_t part = 0; part < fit.parts.size(); ++part) {
-    whiten(fit.parts[part], scores, scores.columns(), 0, count, offsets);
+    whiten(fit.parts[part], scores, offsets);
     double height = fit.parts[part].weight;
     const auto share = shares[part];
     std::ranges::fill(share, 0.0);
@@ -90,7 +92,35 @@ void improve_parts(const models::Columns& scores, std::span<const double> weight
   }
 }
 
-/// Refits to the points that carry weight, starting any missing parts at some of them.
+struct TemperedPoints {
+  models::Columns scores;
+  std::vector<double> log_weight;
+  std::vector<double> log_likelihood;
+
+  std::vector<double> weights(double power) const {
+    std::vector<double> weights(log_weight.size());
+    for (std::size_t i = 0; i < weights.size(); ++i) {
+      weights[i] = log_weight[i] + power * log_likelihood[i];
+    }
+    models::to_scaled_weights(weights);
+    return weights;
+  }
+
+  /// The highest power, up to 1, that leaves a third of the effective points.
+  double next_power(double power) const {
+    const double wanted = models::effective_size(weights(power)) / 3;
+    if (models::effective_size(weights(1)) >= wanted) return 1;
+    double too_high = 1;
+    for (int step = 0; step < 10; ++step) {
+      const double middle = std::sqrt(power * too_high);
+      (models::effective_size(weights(middle)) >= wanted ? power : too_high) = middle;
+    }
+    return power;
+  }
+};
+
+}  // namespace
+
 void refit(const models::Columns& all_scores, std::span<const double> all_weights,
            std::size_t parts, PosteriorFit& fit) {
   const double least = 0.02 * std::reduce(all_weights.begin(), all_weights.end()) /
@@ -121,35 +151,6 @@ void refit(const models::Columns& all_scores, std::span<const double> all_weight
   if (fit.parts.empty()) fit.parts = {fit.whole};
 }
 
-struct TemperedPoints {
-  models::Columns scores;
-  std::vector<double> log_weight;
-  std::vector<double> log_likelihood;
-
-  std::vector<double> weights(double power) const {
-    std::vector<double> weights(log_weight.size());
-    for (std::size_t i = 0; i < weights.size(); ++i) {
-      weights[i] = log_weight[i] + power * log_likelihood[i];
-    }
-    exponentiate(weights);
-    return weights;
-  }
-
-  /// The highest power, up to 1, that leaves a third of the effective points.
-  double next_power(double power) const {
-    const double wanted = models::effective_size(weights(power)) / 3;
-    if (models::effective_size(weights(1)) >= wanted) return 1;
-    double too_high = 1;
-    for (int step = 0; step < 10; ++step) {
-      const double middle = std::sqrt(power * too_high);
-      (models::effective_size(weights(middle)) >= wanted ? power : too_high) = middle;
-    }
-    return power;
-  }
-};
-
-}  // namespace
-
 Gaussian widened(const Gaussian& gaussian, double factor) {
   constexpr double prior_variance = 1.2;
   RowMatrix precision = inverse_of(covariance_of(gaussian)) / factor;
@@ -157,6 +158,80 @@ Gaussian widened(const Gaussian& gaussian, double factor) {
   Gaussian wider = gaussian;
   set_covariance(wider, inverse_of(precision));
   return wider;
+}
+
+Tilt::Tilt(const Gaussian& part) : weight_(part.weight), information_(part.mean) {
+  const auto size = static_cast<Eigen::Index>(part.dimensions());
+  if (part.factor == Gaussian::round(part.dimensions()).factor) return;
+  // A part that is wider than the standard normal would leave a wide law with no finite variance.
+  const Eigen::SelfAdjointEigenSolver<RowMatrix> axes(covariance_of(part));
+  const Eigen::VectorXd gains = (axes.eigenvalues().array().inverse() - 1).max(0);
+  const RowMatrix added =
+      axes.eigenvectors().lazyProduct(gains.asDiagonal() * axes.eigenvectors().transpose());
+  precision_.assign(added.data(), added.data() + added.size());
+  for (Eigen::Index a = 0; a < size; ++a) {
+    for (Eigen::Index b = 0; b < size; ++b) information_[a] += added(a, b) * part.mean[b];
+  }
+}
+
+void Tilt::rescale(const Gaussian& law) {
+  const std::size_t size = information_.size();
+  for (std::size_t a = 0; a < size; ++a) information_[a] /= law.at(a, a);
+  for (std::size_t i = 0; i < precision_.size(); ++i)
+    precision_[i] /= law.at(i / size, i / size) * law.at(i % size, i % size);
+}
+
+Gaussian Tilt::of(const Gaussian& law) const {
+  const std::size_t size = information_.size();
+  std::vector<double> pull = information_;
+  // The added precision times the law's factor.
+  std::vector<double> scaled(precision_.size());
+  for (std::size_t i = 0; i < precision_.size(); ++i) {
+    const std::size_t a = i / size;
+    const std::size_t b = i % size;
+    pull[a] -= precision_[i] * law.mean[b];
+    for (std::size_t c = 0; c <= b; ++c) scaled[a * size + c] += precision_[i] * law.at(b, c);
+  }
+  Gaussian tilted = Gaussian::round(size, 1, weight_);
+  for (std::size_t a = 0; a < size; ++a) {
+    for (std::size_t b = a; b < size; ++b) tilted.mean[a] += law.at(b, a) * pull[b];
+  }
+  if (precision_.empty()) return tilted;
+
+  // The factor of the precision with its axes reversed, once inverted, is that of the covariance.
+  const std::size_t last = size - 1;
+  std::vector<double> reversed = tilted.factor;
+  for (std::size_t a = 0; a < size; ++a) {
+    for (std::size_t c = a; c < size; ++c) {
+      for (std::size_t b = a; b < size; ++b)
+        reversed[(last - a) * size + last - c] += law.at(b, a) * scaled[b * size + c];
+    }
+  }
+  const auto upper = models::triangular_factor(size, reversed);
+  for (std::size_t a = 0; a < size; ++a) {
+    for (std::size_t c = 0; c <= a; ++c) {
+      double& entry = tilted.factor[a * size + c];
+      for (std::size_t b = c; b < a; ++b)
+        entry -= upper[(last - b) * size + last - a] * tilted.at(b, c);
+      entry /= upper[(last - a) * size + last - a];
+    }
+  }
+  pull = std::exchange(tilted.mean, std::vector<double>(size));
+  for (std::size_t a = 0; a < size; ++a) {
+    for (std::size_t b = 0; b < size; ++b) tilted.mean[a] += tilted.covariance(a, b) * pull[b];
+  }
+  return tilted;
+}
+
+models::Columns principal_axes(const models::Columns& scores, std::span<const double> weights) {
+  const auto size = static_cast<Eigen::Index>(scores.columns());
+  const Eigen::SelfAdjointEigenSolver<RowMatrix> solver(
+      covariance_of(weighted_gaussian(scores, weights, 1e-12 * RowMatrix::Identity(size, size))));
+  models::Columns axes(size, size);
+  for (Eigen::Index j = 0; j < size; ++j) {
+    for (Eigen::Index a = 0; a < size; ++a) axes[j][a] = solver.eigenvectors()(a, size - 1 - j);
+  }
+  return axes;
 }
 
 std::vector<Gaussian> PosteriorFit::mixture() const {
@@ -180,7 +255,7 @@ std::optional<PosteriorFit> fit_posterior(const ScoreFunction& log_likelihood, c
     TemperedPoints points{
         {size.dimensions, count}, std::vector<double>(count), std::vector<double>(count)};
     Proposal(std::move(mixture))
-        .draw({models::mix_keys(key, stage), count, 0, count}, 0, points.scores, points.log_weight);
+        .draw({models::mix_keys(key, stage), count, 0, count}, points.scores, points.log_weight);
     log_likelihood(points.scores, points.log_likelihood);
     return points;
   };

@@ -31,7 +31,35 @@ struct FitSize {
 std::optional<PosteriorFit> fit_posterior(const ScoreFunction& log_likelihood, const FitSize& size,
                                           std::uint64_t key);
 
+/// Some steps of expectation-maximisation on the points that carry weight, which start any missing
+/// parts at some of them.
+void refit(const models::Columns& all_scores, std::span<const double> all_weights,
+           std::size_t parts, PosteriorFit& fit);
+
 /// Multiplies variances by up to `factor`, but leaves them near the prior's where they already are.
 Gaussian widened(const Gaussian& gaussian, double factor);
+
+/// What a part of a proposal adds to the standard normal density, as a Gaussian likelihood. A
+/// proposal that was fitted once can so follow any normal law.
+class Tilt {
+ public:
+  explicit Tilt(const Gaussian& part);
+
+  /// For a part that was fitted to the scores behind this law, which has mean 0 and no
+  /// correlations.
+  void rescale(const Gaussian& law);
+
+  /// The part for the scores behind `law`, whose further dimensions are ignored.
+  Gaussian of(const Gaussian& law) const;
+
+ private:
+  double weight_;
+  std::vector<double> information_;
+  /// Row by row; empty for a mere shift.
+  std::vector<double> precision_;
+};
+
+/// Of weighted cases: a unit column for each, from the widest to the narrowest.
+models::Columns principal_axes(const models::Columns& scores, std::span<const double> weights);
 
 }  // namespace brine::cpt

@@ -8,6 +8,33 @@
 #include "brine/models/internal/vector_math.hpp"
 
 namespace brine::cpt {
+namespace {
+
+/// From the last row up, since each row reads the scores of those before it.
+void transform_cases(const Gaussian& gaussian, std::size_t begin, std::size_t end,
+                     models::Columns& scores) {
+  for (std::size_t row = scores.columns(); row-- > 0;) {
+    const auto score = scores[row];
+    const double mean = gaussian.mean[row];
+    const double sd = gaussian.at(row, row);
+    for (std::size_t i = begin; i < end; ++i) score[i] = mean + sd * score[i];
+    for (std::size_t column = 0; column < row; ++column) {
+      const double slope = gaussian.at(row, column);
+      if (slope == 0) continue;
+      const auto earlier = scores[column];
+      for (std::size_t i = begin; i < end; ++i) score[i] += slope * earlier[i];
+    }
+  }
+}
+
+void subtract_half_squares(const models::Columns& scores, std::span<double> sums) {
+  for (std::size_t row = 0; row < scores.columns(); ++row) {
+    const auto column = scores[row];
+    for (std::size_t i = 0; i < sums.size(); ++i) sums[i] -= 0.5 * column[i] * column[i];
+  }
+}
+
+}  // namespace
 
 Gaussian Gaussian::round(std::size_t dimensions, double sd, double weight) {
   Gaussian round{std::vector<double>(dimensions), std::vector<double>(dimensions * dimensions),
@@ -16,10 +43,18 @@ Gaussian Gaussian::round(std::size_t dimensions, double sd, double weight) {
   return round;
 }
 
+double Gaussian::covariance(std::size_t row, std::size_t column) const {
+  double sum = 0;
+  for (std::size_t j = 0; j <= std::min(row, column); ++j) sum += at(row, j) * at(column, j);
+  return sum;
+}
+
 double Gaussian::sd(std::size_t dimension) const {
-  double variance = 0;
-  for (std::size_t j = 0; j <= dimension; ++j) variance += at(dimension, j) * at(dimension, j);
-  return std::sqrt(variance);
+  return std::sqrt(covariance(dimension, dimension));
+}
+
+void Gaussian::transform(models::Columns& scores) const {
+  transform_cases(*this, 0, scores.cases(), scores);
 }
 
 std::vector<double> Gaussian::point(std::span<const double> offset) const {
@@ -30,19 +65,19 @@ std::vector<double> Gaussian::point(std::span<const double> offset) const {
   return point;
 }
 
-void whiten(const Gaussian& gaussian, const models::Columns& scores, std::size_t columns,
-            std::size_t begin, std::size_t end, models::Columns& offsets) {
-  for (std::size_t row = 0; row < columns; ++row) {
+void whiten(const Gaussian& gaussian, const models::Columns& scores, models::Columns& offsets) {
+  const std::size_t count = scores.cases();
+  for (std::size_t row = 0; row < scores.columns(); ++row) {
     const double inverse = 1 / gaussian.at(row, row);
     const double mean = gaussian.mean[row];
     const auto score = scores[row];
     const auto offset = offsets[row];
-    for (std::size_t i = begin; i < end; ++i) offset[i] = (score[i] - mean) * inverse;
+    for (std::size_t i = 0; i < count; ++i) offset[i] = (score[i] - mean) * inverse;
     for (std::size_t column = 0; column < row; ++column) {
       const double slope = gaussian.at(row, column) * inverse;
       if (slope == 0) continue;
       const auto earlier = offsets[column];
-      for (std::size_t i = begin; i < end; ++i) offset[i] -= slope * earlier[i];
+      for (std::size_t i = 0; i < count; ++i) offset[i] -= slope * earlier[i];
     }
   }
 }
@@ -60,67 +95,48 @@ Proposal::Proposal(std::vector<Gaussian> parts) : parts_(std::move(parts)), firs
     }
     ++taken[neediest];
   }
-  for (const std::size_t count : taken) first_slot_.push_back(first_slot_.back() + count);
+  for (std::size_t i = 0; i < parts_.size(); ++i) {
+    first_slot_.push_back(first_slot_.back() + taken[i]);
+    parts_[i].weight = static_cast<double>(taken[i]);
+  }
 }
 
-void Proposal::draw(const PointRun& run, std::size_t given, models::Columns& scores,
+void Proposal::draw(const PointRun& run, models::Columns& scores,
                     std::span<double> log_weight) const {
-  const std::size_t dimensions = scores.columns();
-  for (std::size_t column = given; column < dimensions; ++column) {
-    models::sobol_score(column, run.key, run.first, scores[column]);
-  }
+  models::sobol_scores(run.key, scores, run.first);
   if (standard_) {
     std::ranges::fill(log_weight, 0.0);
     return;
   }
-  models::Columns offsets = scores;
   const auto start_of = [&](std::size_t part) {
     const std::size_t point = first_slot_[part] * (run.total / slots);
     return std::clamp(point, run.first, run.first + run.count) - run.first;
   };
-  for (std::size_t part = 0; part < parts_.size(); ++part) {
-    const std::size_t begin = start_of(part);
-    const std::size_t end = start_of(part + 1);
-    whiten(parts_[part], scores, given, begin, end, offsets);
-    for (std::size_t row = given; row < dimensions; ++row) {
-      const auto score = scores[row];
-      std::fill(score.begin() + begin, score.begin() + end, parts_[part].mean[row]);
-      for (std::size_t column = 0; column <= row; ++column) {
-        const double slope = parts_[part].at(row, column);
-        if (slope == 0) continue;
-        const auto offset = offsets[column];
-        for (std::size_t i = begin; i < end; ++i) score[i] += slope * offset[i];
-      }
-    }
-  }
-  weigh(given, scores, log_weight);
+  for (std::size_t part = 0; part < parts_.size(); ++part)
+    transform_cases(parts_[part], start_of(part), start_of(part + 1), scores);
+  std::ranges::transform(log_mixture_density(parts_, scores), log_weight.begin(), std::negate());
+  subtract_half_squares(scores, log_weight);
 }
 
-void Proposal::weigh(std::size_t given, const models::Columns& scores,
-                     std::span<double> log_weight) const {
+std::vector<double> log_mixture_density(std::span<const Gaussian> parts,
+                                        const models::Columns& scores) {
   const std::size_t count = scores.cases();
-  const auto add_squares = [&](const models::Columns& from, double scale, std::span<double> sum) {
-    for (std::size_t row = given; row < from.columns(); ++row) {
-      const auto column = from[row];
-      for (std::size_t i = 0; i < count; ++i) sum[i] += scale * column[i] * column[i];
-    }
-  };
+  double total = 0;
+  for (const Gaussian& part : parts) total += part.weight;
   models::Columns offsets(scores.columns(), count);
   std::vector<double> density(count);
   std::vector<double> term(count);
-  for (std::size_t part = 0; part < parts_.size(); ++part) {
-    double height = static_cast<double>(first_slot_[part + 1] - first_slot_[part]) / slots;
-    for (std::size_t row = given; row < scores.columns(); ++row)
-      height /= parts_[part].at(row, row);
-    whiten(parts_[part], scores, scores.columns(), 0, count, offsets);
+  for (const Gaussian& part : parts) {
+    double height = part.weight / total;
+    for (std::size_t row = 0; row < scores.columns(); ++row) height /= part.at(row, row);
+    whiten(part, scores, offsets);
     std::ranges::fill(term, 0.0);
-    add_squares(offsets, -0.5, term);
+    subtract_half_squares(offsets, term);
     models::vector_math::exp(term);
     for (std::size_t i = 0; i < count; ++i) density[i] += height * term[i];
   }
   models::vector_math::log(density);
-  for (std::size_t i = 0; i < count; ++i) log_weight[i] = -density[i];
-  add_squares(scores, -0.5, log_weight);
+  return density;
 }
 
 }  // namespace brine::cpt

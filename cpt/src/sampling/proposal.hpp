@@ -22,7 +22,10 @@ struct Gaussian {
   double at(std::size_t row, std::size_t column) const {
     return factor[row * mean.size() + column];
   }
+  double covariance(std::size_t row, std::size_t column) const;
   double sd(std::size_t dimension) const;
+  /// Turns columns of standard normal scores into its first dimensions, in place.
+  void transform(models::Columns& scores) const;
   /// The point that lies `offset` from the mean in units of the factor.
   std::vector<double> point(std::span<const double> offset) const;
 };
@@ -35,8 +38,8 @@ struct PointRun {
   std::size_t count = 0;
 };
 
-/// Where to put the points of a table: a mixture that leans towards sharp readings and rare
-/// events. Weights undo the leaning, so a poor mixture costs points but adds no bias.
+/// The proposal of importance sampling: a mixture that puts points where sharp readings and rare
+/// events are. Weights undo that, so a poor mixture costs points but adds no bias.
 class Proposal {
  public:
   /// The least `PointRun::total`, and the most parts.
@@ -44,22 +47,22 @@ class Proposal {
 
   explicit Proposal(std::vector<Gaussian> parts);
 
-  /// Fills the columns of `scores` from `given` on, conditional on those before, and gives each
-  /// point's weight: the logarithm of the standard normal density over the mixture's.
-  void draw(const PointRun& run, std::size_t given, models::Columns& scores,
-            std::span<double> log_weight) const;
+  /// Fills `scores`, and gives each point's weight: the logarithm of the standard normal density
+  /// over the mixture's.
+  void draw(const PointRun& run, models::Columns& scores, std::span<double> log_weight) const;
 
  private:
-  void weigh(std::size_t given, const models::Columns& scores, std::span<double> log_weight) const;
-
   std::vector<Gaussian> parts_;
   /// Part i takes the slots from first_slot_[i] to first_slot_[i + 1].
   std::vector<std::size_t> first_slot_;
   bool standard_;
 };
 
-/// Writes the standardised offsets from the mean, for cases `begin` to `end` of the first columns.
-void whiten(const Gaussian& gaussian, const models::Columns& scores, std::size_t columns,
-            std::size_t begin, std::size_t end, models::Columns& offsets);
+/// At each case, without the factor that all normal densities of these dimensions have.
+std::vector<double> log_mixture_density(std::span<const Gaussian> parts,
+                                        const models::Columns& scores);
+
+/// Writes the standardised offsets from the mean.
+void whiten(const Gaussian& gaussian, const models::Columns& scores, models::Columns& offsets);
 
 }  // namespace brine::cpt

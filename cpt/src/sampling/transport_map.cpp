@@ -7,13 +7,18 @@
 #include "brine/models/internal/vector_math.hpp"
 #include "brine/models/internal/weights.hpp"
 #include "sampling/cholesky.hpp"
+#include "sampling/posterior_fit.hpp"
 
 namespace brine::cpt {
 namespace {
 
 /// Curved terms are not extrapolated beyond the states that they were fitted to.
 double bounded_innovation(double innovation) { return std::clamp(innovation, -3.0, 3.0); }
-double bend_term(double innovation) { return std::pow(bounded_innovation(innovation), 2) - 1; }
+double bend_term(const models::Columns& innovations, std::size_t first, std::size_t second,
+                 std::size_t i) {
+  return bounded_innovation(innovations[first][i]) * bounded_innovation(innovations[second][i]) -
+         (first == second ? 1 : 0);
+}
 
 double weighted_product(std::span<const double> a, std::span<const double> b,
                         std::span<const double> weights) {
@@ -50,7 +55,8 @@ std::vector<double> regress(const models::Columns& terms, std::size_t count,
 double TransportMap::Axis::middle_at(const models::Columns& innovations, std::size_t i) const {
   double sum = middle;
   for (std::size_t k = 0; k < slopes.size(); ++k) sum += slopes[k] * innovations[k][i];
-  for (std::size_t k = 0; k < bends.size(); ++k) sum += bends[k] * bend_term(innovations[k][i]);
+  for (const auto& [first, second, coefficient] : bends)
+    sum += coefficient * bend_term(innovations, first, second, i);
   return sum;
 }
 
@@ -70,7 +76,8 @@ TransportMap::TransportMap(std::span<const double> centre, const models::Columns
   }
 }
 
-TransportMap::TransportMap(const models::Columns& states, std::span<const double> weights)
+TransportMap::TransportMap(const models::Columns& states, std::span<const double> weights,
+                           Terms terms)
     : axes_(states.columns()) {
   constexpr double logistic_95 = 2.944439;
   constexpr double margin = 1.04;
@@ -78,7 +85,7 @@ TransportMap::TransportMap(const models::Columns& states, std::span<const double
   for (std::size_t j = 0; j < axes_.size(); ++j) {
     Axis& axis = axes_[j];
     const auto own = innovations[j];
-    fit_middle(axis, j, innovations, states[j], weights);
+    fit_middle(axis, j, terms, innovations, states[j], weights);
     for (std::size_t i = 0; i < own.size(); ++i)
       own[i] = states[j][i] - axis.middle_at(innovations, i);
     fit_width(axis, innovations, own, weights);
@@ -90,14 +97,24 @@ TransportMap::TransportMap(const models::Columns& states, std::span<const double
   }
 }
 
-void TransportMap::fit_middle(Axis& axis, std::size_t earlier, const models::Columns& innovations,
-                              std::span<const double> values, std::span<const double> weights) {
+void TransportMap::fit_middle(Axis& axis, std::size_t earlier, Terms curved,
+                              const models::Columns& innovations, std::span<const double> values,
+                              std::span<const double> weights) {
   const std::size_t count = values.size();
-  models::Columns terms(1 + 2 * earlier, count);
-  std::ranges::fill(terms[0], 1.0);
+  // Products are kept to the first axes, so that their number stays within reach of a sample.
+  constexpr std::size_t most_multiplied = 7;
   for (std::size_t k = 0; k < earlier; ++k) {
-    std::ranges::copy(innovations[k], terms[1 + k].begin());
-    std::ranges::transform(innovations[k], terms[1 + earlier + k].begin(), bend_term);
+    const bool multiplied = curved == Terms::products && k < most_multiplied;
+    for (std::size_t other = multiplied ? 0 : k; other <= k; ++other)
+      axis.bends.push_back({other, k, 0});
+  }
+  models::Columns terms(1 + earlier + axis.bends.size(), count);
+  std::ranges::fill(terms[0], 1.0);
+  for (std::size_t k = 0; k < earlier; ++k) std::ranges::copy(innovations[k], terms[1 + k].begin());
+  for (std::size_t k = 0; k < axis.bends.size(); ++k) {
+    for (std::size_t i = 0; i < count; ++i)
+      terms[1 + earlier + k][i] =
+          bend_term(innovations, axis.bends[k].first, axis.bends[k].second, i);
   }
   const auto all = regress(terms, terms.columns(), values, weights);
   std::vector<double> rest(values.begin(), values.end());
@@ -108,8 +125,8 @@ void TransportMap::fit_middle(Axis& axis, std::size_t earlier, const models::Col
       weighted_product(rest, rest, weights) * weighted_product(weights, terms[0], weights);
   std::ranges::copy(values, rest.begin());
   for (std::size_t k = 1 + earlier; k < all.size(); ++k) {
-    axis.bends.push_back(denoised(all[k], noise));
-    for (std::size_t i = 0; i < count; ++i) rest[i] -= axis.bends.back() * terms[k][i];
+    const double bend = axis.bends[k - 1 - earlier].coefficient = denoised(all[k], noise);
+    for (std::size_t i = 0; i < count; ++i) rest[i] -= bend * terms[k][i];
   }
   const auto linear = regress(terms, 1 + earlier, rest, weights);
   axis.middle = linear[0];
@@ -161,6 +178,42 @@ models::Columns TransportMap::apply(const models::Columns& scores,
     }
   }
   return states;
+}
+
+RotatedMap::RotatedMap(const models::Columns& scores, std::span<const double> weights)
+    : axes_(principal_axes(scores, weights)),
+      map_(turned(scores, true), weights, TransportMap::Terms::products) {}
+
+models::Columns RotatedMap::apply(const models::Columns& scores,
+                                  std::span<double> log_weights) const {
+  std::vector<double> log_volumes;
+  models::Columns placed = turned(map_.apply(scores, log_volumes), false);
+  for (std::size_t i = 0; i < placed.cases(); ++i) {
+    log_weights[i] += log_volumes[i];
+    for (std::size_t axis = 0; axis < placed.columns(); ++axis)
+      log_weights[i] -= placed[axis][i] * placed[axis][i] / 2;
+  }
+  return placed;
+}
+
+models::Columns RotatedMap::turned(const models::Columns& from, bool onto_axes) const {
+  models::Columns to(from.columns(), from.cases());
+  for (std::size_t a = 0; a < to.columns(); ++a) {
+    for (std::size_t b = 0; b < to.columns(); ++b) {
+      const double cosine = onto_axes ? axes_[a][b] : axes_[b][a];
+      for (std::size_t i = 0; i < to.cases(); ++i) to[a][i] += cosine * from[b][i];
+    }
+  }
+  return to;
+}
+
+std::vector<double> tempered_weights(std::span<const double> log_weights, double effective) {
+  constexpr double least_power = 1e-12;
+  std::vector<double> weights(log_weights.size());
+  for (double power = 1;; power *= 0.8) {
+    for (std::size_t i = 0; i < weights.size(); ++i) weights[i] = power * log_weights[i];
+    if (models::to_shares(weights) >= effective || power < least_power) return weights;
+  }
 }
 
 }  // namespace brine::cpt

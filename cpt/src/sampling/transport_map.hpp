@@ -1,6 +1,8 @@
 #pragma once
 
+#include <cstdint>
 #include <span>
+#include <utility>
 #include <vector>
 
 #include "brine/models/model.hpp"
@@ -13,10 +15,14 @@ namespace brine::cpt {
 /// tails heavier than its own.
 class TransportMap {
  public:
+  /// Whether a middle also has the products of pairs of axes, which take many more states to fit.
+  enum class Terms : std::uint8_t { squares, products };
+
   /// Column j of `directions` is one standard deviation long, and is zero on the axes before j.
   TransportMap(std::span<const double> centre, const models::Columns& directions);
   /// Fitted to states whose weights sum to 1.
-  TransportMap(const models::Columns& states, std::span<const double> weights);
+  TransportMap(const models::Columns& states, std::span<const double> weights,
+               Terms terms = Terms::squares);
 
   std::size_t dimensions() const { return axes_.size(); }
 
@@ -25,11 +31,16 @@ class TransportMap {
   models::Columns apply(const models::Columns& scores, std::vector<double>& log_volumes) const;
 
  private:
+  struct Bend {
+    std::size_t first;
+    std::size_t second;
+    double coefficient;
+  };
   /// Coefficients are those of the earlier axes' innovations: their residuals at unit variance.
   struct Axis {
     double middle = 0;
     std::vector<double> slopes;
-    std::vector<double> bends;
+    std::vector<Bend> bends;
     std::vector<double> widenings;
     double sd = 0;
     double median = 0;
@@ -40,12 +51,33 @@ class TransportMap {
     double width_at(const models::Columns& innovations, std::size_t i) const;
   };
 
-  static void fit_middle(Axis& axis, std::size_t earlier, const models::Columns& innovations,
-                         std::span<const double> values, std::span<const double> weights);
+  static void fit_middle(Axis& axis, std::size_t earlier, Terms curved,
+                         const models::Columns& innovations, std::span<const double> values,
+                         std::span<const double> weights);
   static void fit_width(Axis& axis, const models::Columns& innovations, std::span<double> residuals,
                         std::span<const double> weights);
 
   std::vector<Axis> axes_;
 };
+
+/// A transport map along the principal axes of a posterior over normal scores. The narrowest axes
+/// come last, so that they can bend with all the others: a large map confines them to a thin sheet.
+class RotatedMap {
+ public:
+  RotatedMap(const models::Columns& scores, std::span<const double> weights);
+
+  /// Adds to each weight the standard normal density of the result over its density by the map.
+  models::Columns apply(const models::Columns& scores, std::span<double> log_weights) const;
+
+ private:
+  models::Columns turned(const models::Columns& from, bool onto_axes) const;
+
+  models::Columns axes_;
+  TransportMap map_;
+};
+
+/// Weights that sum to 1, raised to the highest power up to 1 that leaves so many `effective` ones.
+/// A map that is fitted to them goes part of the way to a posterior that few states have reached.
+std::vector<double> tempered_weights(std::span<const double> log_weights, double effective);
 
 }  // namespace brine::cpt

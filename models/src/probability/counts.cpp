@@ -326,6 +326,16 @@ std::vector<ElementCount> count_elements(std::span<const double> probabilities, 
   return counts;
 }
 
+double mean_count(std::span<const CountInState> states, std::size_t time) {
+  double total = 0;
+  double weighted = 0;
+  for (const auto& [weight, by_time] : states) {
+    total += weight;
+    weighted += weight * by_time[time].mean;
+  }
+  return weighted / total;
+}
+
 CountInterval count_interval(std::span<const CountInState> states, std::size_t time,
                              std::size_t elements) {
   double total = 0;

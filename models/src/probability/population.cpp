@@ -3,6 +3,8 @@
 #include <algorithm>
 #include <cmath>
 
+#include "brine/models/internal/vector_math.hpp"
+
 namespace brine::models {
 namespace {
 
@@ -15,10 +17,8 @@ double draw_covariance(const Population::Draw& draw, std::size_t a, std::size_t 
   return sum;
 }
 
-/// Cholesky's, in the members' own order and with a zero column for a member that does not vary.
-/// Eigen's either refuse such a matrix or reorder it.
 template <typename Covariance>
-std::vector<double> triangular_factor(std::size_t size, const Covariance& covariance) {
+std::vector<double> factor_of(std::size_t size, const Covariance& covariance) {
   std::vector<double> factor(size * size);
   for (std::size_t row = 0; row < size; ++row) {
     for (std::size_t column = 0; column <= row; ++column) {
@@ -37,6 +37,17 @@ std::vector<double> triangular_factor(std::size_t size, const Covariance& covari
 
 }  // namespace
 
+std::vector<double> triangular_factor(std::size_t size, std::span<const double> covariance) {
+  return factor_of(size, [&](std::size_t a, std::size_t b) { return covariance[a * size + b]; });
+}
+
+void apply_link(Population::Link link, std::span<double> values) {
+  if (link == Population::Link::identity) return;
+  vector_math::exp(values);
+  if (link == Population::Link::exponential) return;
+  for (double& value : values) value = 1 / (1 + 1 / value);
+}
+
 Population gaussian_population(const Population& population) {
   const std::size_t size = population.members.size();
   const auto draws = static_cast<double>(population.draws.size());
@@ -44,7 +55,7 @@ Population gaussian_population(const Population& population) {
   for (const auto& draw : population.draws) {
     for (std::size_t i = 0; i < size; ++i) mean[i] += draw.location[i] / draws;
   }
-  const auto factor = triangular_factor(size, [&](std::size_t a, std::size_t b) {
+  const auto factor = factor_of(size, [&](std::size_t a, std::size_t b) {
     double sum = 0;
     for (const auto& draw : population.draws) {
       sum +=
@@ -67,7 +78,7 @@ Population population_without(const Population& population,
   for (const auto& draw : population.draws) {
     Population::Draw& own = rest.draws.emplace_back();
     for (const std::size_t i : kept) own.location.push_back(draw.location[i]);
-    own.factor = triangular_factor(kept.size(), [&](std::size_t a, std::size_t b) {
+    own.factor = factor_of(kept.size(), [&](std::size_t a, std::size_t b) {
       return draw_covariance(draw, kept[a], kept[b]);
     });
   }

@@ -4,6 +4,7 @@
 #include <cmath>
 #include <numeric>
 
+#include "brine/models/internal/population.hpp"
 #include "brine/models/internal/vector_math.hpp"
 
 namespace brine::models {
@@ -35,13 +36,6 @@ std::vector<double> hermite_cubics(const Distribution& distribution,
 
 double cubic_at(const double* cubic, double s) {
   return cubic[0] + s * (cubic[1] + s * (cubic[2] + s * cubic[3]));
-}
-
-void apply_link(Population::Link link, std::span<double> values) {
-  if (link == Population::Link::identity) return;
-  vector_math::exp(values);
-  if (link == Population::Link::exponential) return;
-  for (double& value : values) value = 1 / (1 + 1 / value);
 }
 
 bool varies_between_spots(const Population& population, std::size_t member) {

@@ -5,8 +5,8 @@
 #include <algorithm>
 #include <cmath>
 
+#include "brine/models/internal/curve.hpp"
 #include "report/format.hpp"
-#include "workflows/curve.hpp"
 
 namespace brine::report {
 namespace {
@@ -60,14 +60,24 @@ std::string describe_service_life(const Forecast& forecast) {
   return std::isnan(*forecast.service_life) ? "not known" : format_duration(*forecast.service_life);
 }
 
+std::string describe_life_interval(const Forecast& forecast) {
+  if (!forecast.band || !forecast.band->shortest_life) return "";
+  return fmt::format(
+      " With these cores, the service life may lie anywhere from {} to {} (90 % interval).",
+      format_duration(*forecast.band->shortest_life),
+      describe_service_life(
+          {.curve = forecast.curve, .service_life = forecast.band->longest_life}));
+}
+
 std::string forecast_answer(std::string_view event, const Forecast& forecast, const Study& study) {
   const std::size_t last = latest_time_number(study);
   const bool missing = std::isnan(forecast.probability[last]);
   return fmt::format(
-      "The probability of {} is {} at {}, and {}.", event,
+      "The probability of {} is {} at {}, and {}.{}", event,
       missing ? "not given by this method" : describe_forecast(forecast, last),
       format_duration(study.times[last]),
-      describe_crossing(forecast.curve, study.target_reliability, forecast.service_life));
+      describe_crossing(forecast.curve, study.target_reliability, forecast.service_life),
+      describe_life_interval(forecast));
 }
 
 Table forecast_table(std::string title, const Forecast& forecast, const Study& study) {
@@ -99,6 +109,16 @@ void add_forecast_keys(Json& json, const Forecast& forecast, const std::string& 
   }
   json[prefix + "curve"] = Json::Object{{"times_year", in_years(forecast.curve.times)},
                                         {"probability", forecast.curve.probability}};
+  add_band_keys(json, forecast.band, prefix);
+}
+
+void add_band_keys(Json& json, const std::optional<CalibrationBand>& band,
+                   const std::string& prefix) {
+  if (!band) return;
+  json[prefix + "service_life_interval_year"] = in_years(
+      {band->shortest_life.value_or(std::nan("")), band->longest_life.value_or(std::nan(""))});
+  json[prefix + "curve"]["probability_q05"] = band->low;
+  json[prefix + "curve"]["probability_q95"] = band->high;
 }
 
 Plot forecast_plot(const std::vector<std::pair<std::string, const Forecast*>>& forecasts,
@@ -121,11 +141,23 @@ Plot forecast_plot(const std::vector<std::pair<std::string, const Forecast*>>& f
             .x = {.label = "Time of exposure (years)", .min = 0},
             .y = {.label = "Probability", .logarithmic = logarithmic}};
   if (!logarithmic) plot.y.min = 0;
-  for (const auto& [name, forecast] : forecasts) {
-    Series& series = plot.series.emplace_back(
-        curve_series(forecast->curve, end, logarithmic ? 1e-4 * smallest_of_note : 0));
-    series.name = name;
-    if (forecast != &first) series.style = Series::Style::dashed;
+  const double least = logarithmic ? 1e-4 * smallest_of_note : 0;
+  if (first.band) {
+    Series& band =
+        plot.series.emplace_back(curve_series({first.curve.times, first.band->high}, end, least));
+    band.name = "90 % band of the calibration";
+    band.style = Series::Style::band;
+    band.colour = 0;
+    band.y_high = band.y;
+    for (std::size_t i = 0; i < band.x.size(); ++i)
+      band.y[i] = std::max(
+          first.band->low[time_number(first.curve.times, band.x[i] * models::year)], least);
+  }
+  for (std::size_t i = 0; i < forecasts.size(); ++i) {
+    Series& series = plot.series.emplace_back(curve_series(forecasts[i].second->curve, end, least));
+    series.name = forecasts[i].first;
+    series.colour = i;
+    if (i > 0) series.style = Series::Style::dashed;
   }
   const double limit = models::normal_cdf(-study.target_reliability);
   if (limit < 3 * top)
@@ -135,10 +167,11 @@ Plot forecast_plot(const std::vector<std::pair<std::string, const Forecast*>>& f
 }
 
 Paragraph network_paragraph(double last_change) {
-  return {fmt::format(
-      "The answer comes from a discrete Bayesian network, solved exactly on its junction tree. The "
-      "last refinement of the network moved no probability by more than {}.",
-      format_number(last_change, 2))};
+  return {
+      fmt::format("The answer comes from a discrete Bayesian network, whose tables are sampled "
+                  "from the model and whose messages are exact. "
+                  "Refining its tables and its states moved no probability by more than {}.",
+                  format_number(last_change, 2))};
 }
 
 }  // namespace brine::report

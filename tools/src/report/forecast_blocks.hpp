@@ -18,6 +18,8 @@ std::size_t latest_time_number(const Study& study);
 std::string describe_forecast(const Forecast& forecast, std::size_t time);
 /// "12.5 years", "over 500 years" or "not known".
 std::string describe_service_life(const Forecast& forecast);
+/// A sentence with a space before it, or nothing without a calibration.
+std::string describe_life_interval(const Forecast& forecast);
 
 /// "The probability of `event` is 34.5 % at 47 years, and the reliability index falls to the target
 /// of 1.3 at 1.93 years."
@@ -29,6 +31,9 @@ Table forecast_table(std::string title, const Forecast& forecast, const Study& s
 /// Sets `probability`, `reliability_index`, `service_life_year`, `curve` and the errors of a
 /// sample, each name after `prefix`.
 void add_forecast_keys(Json& json, const Forecast& forecast, const std::string& prefix = "");
+/// Sets `service_life_interval_year`, and the band in `curve`.
+void add_band_keys(Json& json, const std::optional<CalibrationBand>& band,
+                   const std::string& prefix = "");
 
 /// The curves up to the latest time, or a little past the first one's service life if that is
 /// later. The scale is logarithmic if the first one's answer is below 1 %.

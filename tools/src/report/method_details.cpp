@@ -5,9 +5,9 @@
 #include <algorithm>
 #include <cmath>
 
+#include "brine/models/internal/curve.hpp"
 #include "report/forecast_blocks.hpp"
 #include "report/format.hpp"
-#include "workflows/curve.hpp"
 
 namespace brine::report {
 namespace {

@@ -5,12 +5,12 @@
 #include <algorithm>
 #include <array>
 
+#include "brine/models/internal/curve.hpp"
 #include "report/calibrate_document.hpp"
 #include "report/forecast_blocks.hpp"
 #include "report/format.hpp"
 #include "report/method_details.hpp"
 #include "report/study_blocks.hpp"
-#include "workflows/curve.hpp"
 
 namespace brine::report {
 namespace {

@@ -6,11 +6,11 @@
 #include <cmath>
 #include <numeric>
 
+#include "brine/models/internal/curve.hpp"
 #include "report/calibrate_document.hpp"
 #include "report/forecast_blocks.hpp"
 #include "report/format.hpp"
 #include "report/study_blocks.hpp"
-#include "workflows/curve.hpp"
 
 namespace brine::report {
 namespace {

@@ -2,11 +2,11 @@
 
 #include <fmt/core.h>
 
+#include "brine/models/internal/curve.hpp"
 #include "report/calibrate_document.hpp"
 #include "report/forecast_blocks.hpp"
 #include "report/format.hpp"
 #include "report/study_blocks.hpp"
-#include "workflows/curve.hpp"
 
 namespace brine::report {
 namespace {
@@ -16,16 +16,16 @@ std::optional<double> optional_years(std::optional<double> time) {
 }
 
 Forecast forecast_after(const Update& update) {
-  return {update.probability, {}, update.curve, update.service_life};
+  return {update.probability, {}, update.curve, update.service_life, update.band};
 }
 
 std::string spot_answer(const Study& study, const Update& update) {
   const std::size_t last = latest_time_number(study);
   std::string answer = forecast_answer("depassivation", forecast_after(update), study);
   if (study.inspections.empty()) return answer;
-  answer +=
-      fmt::format(" Before the inspection{} it was {}", study.inspections.size() > 1 ? "s" : "",
-                  format_percent(update.prior_probability[last]));
+  answer += fmt::format(" Before the inspection{} the probability was {}",
+                        study.inspections.size() > 1 ? "s" : "",
+                        format_percent(update.prior_probability[last]));
   if (update.prior_service_life.value_or(0) > 0) {
     answer +=
         ", with the target reached at " + format_duration(update.prior_service_life.value_or(0));
@@ -69,6 +69,7 @@ void add_updated_curve(Document& document, const Study& study, const Update& upd
   curve["times_year"] = in_years(update.curve.times);
   curve["prior_probability"] = update.prior_curve.probability;
   curve["probability"] = update.curve.probability;
+  add_band_keys(document.result, update.band);
 }
 
 void add_update_method(Document& document, const Study& study, const Update& update) {
@@ -109,6 +110,7 @@ Document update_document(const Study& study, const std::shared_ptr<const Update>
 
   if (const auto& map = update->map) {
     add_map(document, study, {update, &*map}, *update, with_maps);
+    document.answer += describe_life_interval(forecast_after(*update));
   } else {
     document.answer = spot_answer(study, *update);
   }

@@ -4,11 +4,11 @@
 #include <array>
 #include <cmath>
 
+#include "brine/models/internal/curve.hpp"
 #include "brine/models/internal/potentials.hpp"
 #include "report/format.hpp"
 #include "report/histogram.hpp"
 #include "report/update_document.hpp"
-#include "workflows/curve.hpp"
 
 namespace brine::report {
 namespace {

@@ -5,7 +5,7 @@
 #include <algorithm>
 #include <cmath>
 
-#include "workflows/curve.hpp"
+#include "brine/models/internal/curve.hpp"
 
 namespace brine {
 
@@ -30,6 +30,14 @@ Forecast forecast_from(ProbabilityCurve curve, const Study& study) {
   }
   forecast.curve = std::move(curve);
   return forecast;
+}
+
+Forecast forecast_from(const cpt::Outlook& outlook, const Study& study) {
+  return {probabilities_at(outlook.curve, study.times),
+          {},
+          outlook.curve,
+          outlook.service_life,
+          outlook.band};
 }
 
 std::optional<double> sampled_service_life(const ProbabilityCurve& curve, double effective_samples,

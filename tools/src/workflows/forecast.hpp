@@ -4,6 +4,7 @@
 #include <optional>
 #include <string_view>
 
+#include "brine/cpt/internal/outlook.hpp"
 #include "brine/tools/forecast.hpp"
 #include "brine/tools/study.hpp"
 
@@ -15,6 +16,7 @@ void require_times(const Study& study);
 void check_sample_count(std::size_t samples);
 
 Forecast forecast_from(ProbabilityCurve curve, const Study& study);
+Forecast forecast_from(const cpt::Outlook& outlook, const Study& study);
 
 /// NaN, with a warning, if `effective_samples` are too few to see the study's target.
 std::optional<double> sampled_service_life(const ProbabilityCurve& curve, double effective_samples,

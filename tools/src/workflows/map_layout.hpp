@@ -6,7 +6,7 @@
 
 #include "brine/base/diagnostics.hpp"
 #include "brine/base/execution.hpp"
-#include "brine/cpt/internal/star.hpp"
+#include "brine/cpt/internal/structure.hpp"
 #include "brine/models/prior.hpp"
 
 namespace brine {

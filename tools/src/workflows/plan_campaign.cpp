@@ -5,8 +5,8 @@
 
 #include "brine/models/internal/campaign_trials.hpp"
 #include "brine/models/internal/content_prior.hpp"
+#include "brine/models/internal/curve.hpp"
 #include "brine/models/internal/random.hpp"
-#include "workflows/curve.hpp"
 #include "workflows/given_error.hpp"
 
 namespace brine {

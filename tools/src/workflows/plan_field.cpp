@@ -7,25 +7,26 @@
 
 #include "brine/base/internal/parallel.hpp"
 #include "brine/base/internal/warnings.hpp"
+#include "brine/cpt/internal/beliefs.hpp"
+#include "brine/models/internal/curve.hpp"
+#include "brine/models/internal/decision.hpp"
 #include "brine/models/internal/inspection_kind.hpp"
 #include "brine/models/internal/ranking.hpp"
 #include "brine/models/internal/sobol.hpp"
 #include "brine/tools/internal/planned_times.hpp"
-#include "workflows/curve.hpp"
 #include "workflows/plan_appraisal.hpp"
-#include "workflows/plan_beliefs.hpp"
 #include "workflows/resolved_inspections.hpp"
 
 namespace brine {
 namespace {
 
-/// Beliefs, and the value of every option in each of their cases.
+/// cpt::Beliefs, and the value of every option in each of their cases.
 struct Valuation {
-  Beliefs beliefs;
+  cpt::Beliefs beliefs;
   models::RepairDecision decision;
   std::vector<std::vector<double>> values;  ///< [case][option]
 
-  const Beliefs::Case& case_at(std::size_t place) const {
+  const cpt::Beliefs::Case& case_at(std::size_t place) const {
     return beliefs.cases[beliefs.case_of_place[place]];
   }
   std::size_t places() const { return beliefs.case_of_place.size(); }
@@ -37,7 +38,7 @@ struct Valuation {
   }
 };
 
-Valuation value_options(Beliefs beliefs, const models::DecisionCosts& costs,
+Valuation value_options(cpt::Beliefs beliefs, const models::DecisionCosts& costs,
                         const std::vector<double>& repair_times,
                         const std::vector<PlannedInspection>& options) {
   models::RepairDecision decision(costs, repair_times, beliefs.edges);
@@ -75,19 +76,19 @@ std::vector<PlannedInspection> resolved_options(const FieldPlan& field,
   return options;
 }
 
-cpt::SpotProblem planning_problem(const Study& study, const FieldPlan& field,
-                                  const FieldAppraisal& appraisal, const models::Prior& prior,
-                                  std::vector<models::Inspection> evidence) {
-  // Enough to draw the curve and to date the yearly cost of corrosion.
+cpt::Question planning_question(const Study& study, const FieldPlan& field,
+                                const FieldAppraisal& appraisal) {
+  // Of the horizon, in each of which the cost of corrosion is taken as even.
   constexpr int intervals = 16;
-  cpt::SpotProblem problem{prior, std::move(evidence), appraisal.repair_times, {}, study.tolerance};
-  problem.times.insert(problem.times.end(), {appraisal.now, field.horizon});
+  // A smaller probability adds little to a cost, so it need not be right in proportion.
+  constexpr double floor = 0.01;
+  cpt::Question question{
+      .times = appraisal.repair_times, .tolerance = study.tolerance, .floor = floor};
   for (const PlannedInspection& option : field.inspections)
-    problem.times.push_back(option.reading.time);
-  problem.times = merged_times(problem.times, {});
-  for (int i = 1; i < intervals; ++i)
-    problem.curve_times.push_back(std::lerp(appraisal.now, field.horizon, 1.0 * i / intervals));
-  return problem;
+    question.times.push_back(option.reading.time);
+  for (int i = 0; i <= intervals; ++i)
+    question.times.push_back(std::lerp(appraisal.now, field.horizon, 1.0 * i / intervals));
+  return question;
 }
 
 Action action_given(const Valuation& valuation, const FieldAppraisal& appraisal, std::size_t action,
@@ -98,7 +99,7 @@ Action action_given(const Valuation& valuation, const FieldAppraisal& appraisal,
 }
 
 std::vector<OutcomeAdvice> advise(const Valuation& valuation, const FieldAppraisal& appraisal,
-                                  const OutcomeModel& model, const models::OutcomeRows& joint,
+                                  const cpt::OutcomeModel& model, const models::OutcomeRows& joint,
                                   const PlannedInspection& option) {
   std::vector<OutcomeAdvice> advice;
   for (const auto& [row, weights, action] : valuation.decision.ranges(joint, option.reading.time)) {
@@ -131,7 +132,7 @@ InspectionValue value_at_best_place(const Valuation& valuation, const FieldAppra
   // Rounding must not lift a perfect test above its ceiling.
   result.value = std::min(result.value, result.perfect_value);
   if (result.value > 0 || blind >= decision.first_open(option.reading.time)) {
-    const OutcomeModel& model = valuation.beliefs.outcomes[outcomes][index];
+    const cpt::OutcomeModel& model = valuation.beliefs.outcomes[outcomes][index];
     result.advice = advise(valuation, appraisal, model, model.joint(probabilities), option);
   }
   return result;
@@ -208,25 +209,27 @@ FieldAppraisal appraise_inspections(const Study& study, const FieldPlan& field,
                                     field.corrosion_cost, field.corrosion_cost_per_year};
   ResolvedInspections evidence = resolve_inspections(study);
   const auto options = resolved_options(field, evidence);
-  const auto problem =
-      planning_problem(study, field, appraisal, prior, std::move(evidence.inspections));
-  const bool mapped = is_map(problem.inspections);
+  std::vector<cpt::PlannedReading> planned;
+  planned.reserve(options.size());
+  for (const PlannedInspection& option : options)
+    planned.push_back({option.method, option.reading});
+  const bool mapped = is_map(evidence.inspections);
   const MapLayout layout =
-      mapped ? lay_out_map(problem.inspections, prior, execution) : MapLayout{};
+      mapped ? lay_out_map(evidence.inspections, prior, execution) : MapLayout{};
   // Runs after the first only gauge its error. They are coarser, so they overstate it if anything,
   // and another element stands for each group of a map.
   std::vector<std::unique_ptr<Valuation>> runs(mapped ? 2 : 3);
   const auto solve = [&](std::size_t run) {
     const Execution own{run == 0 ? execution.seed : models::mix_keys(execution.seed, run),
                         execution.max_bytes, run == 0 || mapped ? execution.progress : nullptr};
-    cpt::SpotProblem asked = problem;
+    cpt::Question asked = planning_question(study, field, appraisal);
     if (run > 0)
       asked.tolerance = {std::min(4 * asked.tolerance.absolute, 0.5),
                          std::min(4 * asked.tolerance.relative, 0.5)};
-    runs[run] = std::make_unique<Valuation>(value_options(
-        mapped ? map_beliefs(asked, layout, options, {.quantile = run == 0 ? 0.5 : 0.1}, own)
-               : spot_beliefs(asked, options, own),
-        costs, appraisal.repair_times, options));
+    runs[run] = std::make_unique<Valuation>(
+        value_options(cpt::beliefs_of(structure_of(prior, evidence, layout), asked, planned,
+                                      {.quantile = run == 0 ? 0.5 : 0.1}, own),
+                      costs, appraisal.repair_times, options));
   };
   // A map's runs take turns, as each may need all the memory.
   parallel_chunks(runs.size(), mapped ? runs.size() : 1, [&](std::size_t begin, std::size_t end) {

@@ -7,11 +7,10 @@
 #include <cmath>
 
 #include "brine/base/internal/warnings.hpp"
+#include "brine/models/internal/curve.hpp"
 #include "brine/models/internal/monte_carlo.hpp"
 #include "workflows/calibrated_prior.hpp"
-#include "workflows/curve.hpp"
 #include "workflows/forecast.hpp"
-#include "workflows/network_curves.hpp"
 #include "workflows/predict_methods.hpp"
 
 namespace brine {
@@ -19,9 +18,10 @@ namespace {
 
 MethodPrediction predict_by_network(const Study& study, const models::Prior& prior,
                                     const Execution& execution, Warnings& warnings) {
-  const SpotCurves curves = spot_curves(study, prior, {}, curve_times(study.times), execution);
-  append(warnings, curves.spot.warnings());
-  return {PredictMethod::bn, forecast_from(curves.prior, study), curves.spot.last_change()};
+  const cpt::Outlook outlook = cpt::outlook_of(
+      {cpt::one_spot(prior), execution}, {study.times, study.tolerance}, study.target_reliability);
+  append(warnings, outlook.warnings);
+  return {PredictMethod::bn, forecast_from(outlook, study), outlook.posterior.last_change()};
 }
 
 /// Following every sample along the whole curve would take most of the time, so only a pilot is.

@@ -7,8 +7,8 @@
 
 #include "brine/base/internal/parallel.hpp"
 #include "brine/models/internal/chaos.hpp"
+#include "brine/models/internal/curve.hpp"
 #include "brine/models/internal/form.hpp"
-#include "workflows/curve.hpp"
 #include "workflows/forecast.hpp"
 
 namespace brine {

@@ -3,7 +3,7 @@
 #include "brine/models/internal/inspection_kind.hpp"
 #include "brine/models/internal/prior_predictive.hpp"
 #include "workflows/map_layout.hpp"
-#include "workflows/update_parts.hpp"
+#include "workflows/update_problem.hpp"
 
 namespace brine {
 namespace {

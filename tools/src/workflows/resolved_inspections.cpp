@@ -197,19 +197,15 @@ ResolvedInspections resolve_inspections(const Study& study) {
   return resolved;
 }
 
-models::ElementReadings element_readings(std::span<const models::Inspection> inspections,
-                                         std::span<const cpt::ReadingIndex> indices,
-                                         std::span<const cpt::ReadingIndex> calibrated) {
-  models::ElementReadings readings;
-  for (const cpt::ReadingIndex& index : indices) {
-    const models::Inspection& inspection = inspections[index.inspection];
-    const models::Observation observation{&inspection, &inspection.readings[index.reading]};
-    (index.borrowed ? readings.borrowed : readings.own).push_back(observation);
-    if (std::ranges::binary_search(calibrated, reading_order(index), {}, reading_order)) {
-      readings.calibrated.push_back(observation);
-    }
-  }
-  return readings;
+cpt::Structure structure_of(const models::Prior& prior, ResolvedInspections evidence,
+                            MapLayout layout) {
+  if (layout.elements.empty())
+    return cpt::one_spot(prior, std::move(evidence.inspections), std::move(evidence.calibrated));
+  return {.priors = {prior},
+          .inspections = std::move(evidence.inspections),
+          .elements = std::move(layout.elements),
+          .mapped = layout.x.size(),
+          .calibrated = std::move(evidence.calibrated)};
 }
 
 }  // namespace brine

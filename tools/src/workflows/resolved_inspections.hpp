@@ -3,10 +3,10 @@
 #include <span>
 #include <vector>
 
-#include "brine/cpt/internal/star.hpp"
-#include "brine/models/internal/weighted_sampling.hpp"
+#include "brine/cpt/internal/structure.hpp"
 #include "brine/tools/study.hpp"
 #include "brine/tools/update.hpp"
+#include "workflows/map_layout.hpp"
 
 namespace brine {
 
@@ -26,10 +26,8 @@ struct ResolvedInspections {
 /// InputError for two readings of one place and time that the study does not call repeats.
 ResolvedInspections resolve_inspections(const Study& study);
 
-/// The readings at `indices`, as the samplers take them. `calibrated` is that of
-/// ResolvedInspections.
-models::ElementReadings element_readings(std::span<const models::Inspection> inspections,
-                                         std::span<const cpt::ReadingIndex> indices,
-                                         std::span<const cpt::ReadingIndex> calibrated);
+/// A map, or one spot if the layout has no elements.
+cpt::Structure structure_of(const models::Prior& prior, ResolvedInspections evidence,
+                            MapLayout layout = {});
 
 }  // namespace brine

@@ -5,16 +5,52 @@
 #include <algorithm>
 #include <array>
 #include <cmath>
+#include <numeric>
 
 #include "brine/base/internal/parallel.hpp"
 #include "brine/base/internal/warnings.hpp"
+#include "brine/models/internal/curve.hpp"
 #include "workflows/calibrated_prior.hpp"
-#include "workflows/curve.hpp"
 #include "workflows/forecast.hpp"
-#include "workflows/system_parts.hpp"
+#include "workflows/system_layout.hpp"
 
 namespace brine {
 namespace {
+
+struct SystemAnswer {
+  SystemForecast forecast;
+  std::vector<ComponentCount> counts;
+  std::optional<double> last_change;
+  Warnings warnings;
+};
+
+/// `counted` are the times, among the study's, at which components are counted.
+SystemAnswer system_by_network(const cpt::Assessment& assessment, const cpt::Question& question,
+                               const Study& study, const std::vector<double>& counted) {
+  // Half of what a reader can see on a plot of cumulative probability.
+  constexpr double largest_quiet_lump = 0.005;
+  const cpt::Outlook outlook = cpt::outlook_of(assessment, question, study.target_reliability);
+  SystemAnswer answer{{forecast_from(outlook, study)},
+                      std::vector<ComponentCount>(counted.size()),
+                      outlook.posterior.last_change(),
+                      outlook.warnings};
+  std::vector<double> lumps(counted.size() + 1);
+  parallel_for(counted.size(), [&](std::size_t i) {
+    cpt::SystemCount count = outlook.posterior.system_count(counted[i]);
+    answer.counts[i] = {counted[i], std::move(count.distribution), std::move(count.mean_by_prior)};
+    lumps[i] = count.lump;
+  });
+  if (const double lump = std::ranges::max(lumps); lump > largest_quiet_lump) {
+    answer.warnings.push_back(
+        {"lumpy_count",
+         fmt::format(
+             "the distribution of the number of depassivated components has a lump for each "
+             "state of the shared node, so its cumulative probabilities may be off by {:.2g}. "
+             "Its mean and the system's probability are not affected; mc gives it smooth",
+             lump)});
+  }
+  return answer;
+}
 
 std::size_t default_system_samples(const models::ComponentSystem& system, SystemMethod method,
                                    const Execution& execution) {
@@ -111,23 +147,31 @@ SystemReliability assess_system(const Study& study, const SystemOptions& options
   SystemReliability result{.method = options.method,
                            .calibration = std::move(start.calibration),
                            .warnings = start.warnings};
-  models::ComponentSystem system = component_system(study, start.prior, result.warnings);
+  SystemLayout layout = lay_out_system(study, start.prior, result.warnings);
+  models::ComponentSystem& system = layout.system;
   if (options.method != SystemMethod::bn) {
     models::discount_calibrated(system, execution);
     result.samples = options.samples ? *options.samples
                                      : default_system_samples(system, options.method, execution);
   }
-  const auto solve = [&](const models::ComponentSystem& solved,
-                         const std::vector<double>& counted) {
-    return result.samples ? system_by_sampling(solved, study, counted, result, execution)
-                          : system_by_network(solved, study, counted, execution);
-  };
+  const cpt::Assessment assessment(std::move(layout.structure), execution);
 
   std::vector<double> counted = merged_times(study.times, {});
   if (counted.size() > most_counted) counted = {counted.back()};
   std::array<SystemAnswer, 2> answers;
   const auto answer = [&](std::size_t i) {
-    answers[i] = i == 0 ? solve(system, counted) : solve(without_inspections(system), {});
+    const auto own_counted = i == 0 ? counted : std::vector<double>();
+    if (result.samples) {
+      answers[i] = system_by_sampling(i == 0 ? system : without_inspections(system), study,
+                                      own_counted, result, execution);
+      return;
+    }
+    cpt::Question question{study.times, study.tolerance,
+                           cpt::system_failure(assessment.structure(), system.fails_when)};
+    question.without.resize(i == 0 ? 0 : system.inspections.size());
+    std::iota(question.without.begin(), question.without.end(), 0);
+    if (i > 0) question.tolerance = cpt::tolerance_before(assessment, question.tolerance);
+    answers[i] = system_by_network(assessment, question, study, own_counted);
   };
   // Sampling fills the threads by itself, and reports its progress.
   const std::size_t wanted = system.inspections.empty() ? 1 : 2;

@@ -6,7 +6,7 @@
 #include "brine/base/internal/warnings.hpp"
 #include "brine/models/internal/population.hpp"
 #include "workflows/resolved_inspections.hpp"
-#include "workflows/system_parts.hpp"
+#include "workflows/system_layout.hpp"
 
 namespace brine {
 namespace {
@@ -36,7 +36,7 @@ models::Prior group_prior(const ComponentGroup& group, const models::Prior& cali
   models::Prior prior = group.prior;
   if (calibrated.population() == nullptr) return prior;
   auto rest = models::population_without(*calibrated.population(), group.own_parameters);
-  if (!rest.members.empty()) prior.set(std::move(rest));
+  if (!rest.members.empty()) prior.set(std::move(rest), calibrated.posterior());
   return prior;
 }
 
@@ -125,8 +125,8 @@ void check_system(const Study& study) {
   }
 }
 
-models::ComponentSystem component_system(const Study& study, const models::Prior& calibrated,
-                                         Warnings& warnings) {
+SystemLayout lay_out_system(const Study& study, const models::Prior& calibrated,
+                            Warnings& warnings) {
   const SystemSettings& settings = study.system.value();
   ResolvedInspections resolved = resolve_inspections(study);
   append(warnings, resolved.warnings);
@@ -140,7 +140,18 @@ models::ComponentSystem component_system(const Study& study, const models::Prior
   }
   if (settings.groups.empty()) system.priors.push_back(calibrated);
   warn_of_shared_readings(system, warnings);
-  return system;
+  cpt::Structure structure{.priors = system.priors,
+                           .inspections = system.inspections,
+                           .calibrated = resolved.calibrated};
+  for (const models::ComponentKind& kind : system.kinds) {
+    cpt::Element& element = structure.elements.emplace_back(cpt::Element{kind.prior, kind.count});
+    for (const std::size_t inspection : kind.inspections) {
+      for (std::uint32_t i = 0; i < system.inspections[inspection].readings.size(); ++i) {
+        element.readings.push_back({static_cast<std::uint32_t>(inspection), i});
+      }
+    }
+  }
+  return {std::move(system), std::move(structure)};
 }
 
 models::ComponentSystem without_inspections(const models::ComponentSystem& system) {

@@ -5,12 +5,12 @@
 #include <algorithm>
 
 #include "brine/base/internal/warnings.hpp"
+#include "brine/models/internal/curve.hpp"
 #include "workflows/calibrated_prior.hpp"
-#include "workflows/curve.hpp"
 #include "workflows/forecast.hpp"
 #include "workflows/map_layout.hpp"
 #include "workflows/resolved_inspections.hpp"
-#include "workflows/update_parts.hpp"
+#include "workflows/update_problem.hpp"
 
 namespace brine {
 namespace {
@@ -83,23 +83,23 @@ Update update(const Study& study, const UpdateOptions& options, const Execution&
     result.warnings.push_back(
         {"no_inspections", "the study has no [[inspection]], so the answer is the prior"});
   }
-  const UpdateProblem problem{study, std::move(start.prior), options, execution,
-                              resolved.calibrated};
+  const UpdateProblem problem{study, std::move(start.prior), options, execution};
+  MapLayout layout;
   if (is_map(resolved.inspections)) {
-    update_map(problem, std::move(resolved.inspections), result);
-  } else {
-    update_spot(problem, resolved.inspections, result);
+    layout = lay_out_map(resolved.inspections, problem.prior, execution);
+    append(result.warnings, layout.warnings);
+    find_prior_conflicts(problem, resolved.inspections, result);
+    result.map = described_map(layout, resolved.inspections);
   }
+  cpt::Structure structure = structure_of(problem.prior, std::move(resolved), std::move(layout));
+  if (options.method == UpdateMethod::bn) {
+    update_by_network(problem, std::move(structure), result);
+  } else {
+    update_by_sampling(problem, structure, result);
+  }
+  if (result.map) widen_for_fitted_populations(study, result.potentials, *result.map);
   result.prior_probability = probabilities_at(result.prior_curve, study.times);
   result.probability = probabilities_at(result.curve, study.times);
-  if (!result.sampling) {
-    result.prior_service_life = service_life(result.prior_curve, study.target_reliability);
-  } else {
-    Warnings before;
-    result.prior_service_life =
-        sampled_service_life(result.prior_curve, options.samples, study, before);
-    append(result.warnings, before, "before the inspections, ");
-  }
   warn_of_no_failures(study, result);
   warn_of_conflicts(study, result);
   return result;

@@ -3,15 +3,10 @@
 #include <optional>
 #include <vector>
 
+#include "brine/models/probability_curve.hpp"
 #include "brine/models/reliability.hpp"
 
 namespace brine {
-
-/// A probability of failure against the time of exposure, in seconds and increasing.
-struct ProbabilityCurve {
-  std::vector<double> times;
-  std::vector<double> probability;
-};
 
 /// One method's probability of failure over time.
 struct Forecast {
@@ -23,6 +18,8 @@ struct Forecast {
   /// When the reliability index falls to the target, in seconds. It is 0 if the index starts there,
   /// nothing if it is still above at the end of the curve, and NaN if the method cannot tell.
   std::optional<double> service_life;
+  /// From a network, after a calibration.
+  std::optional<CalibrationBand> band;
 };
 
 }  // namespace brine

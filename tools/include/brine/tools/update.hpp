@@ -119,6 +119,8 @@ struct Update {
   std::optional<double> last_change;
   std::optional<SamplingError> sampling;
   Warnings warnings;
+  /// Around `curve`: from a network, after a calibration.
+  std::optional<CalibrationBand> band;
 };
 
 /// The prediction given the study's inspections: for a map if any has positions, else for one spot.

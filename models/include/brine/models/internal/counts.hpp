@@ -53,6 +53,8 @@ struct CountInState {
   std::vector<ElementCount> by_time;
 };
 
+double mean_count(std::span<const CountInState> states, std::size_t time);
+
 struct CountInterval {
   double low = 0;
   double high = 0;

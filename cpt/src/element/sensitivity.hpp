@@ -1,0 +1,14 @@
+#pragma once
+
+#include <span>
+
+#include "element/element_sampler.hpp"
+
+namespace brine::cpt {
+
+/// How far a common coordinate may move while an element's table at these times changes about
+/// linearly. It is infinite if the coordinate has no effect, and 0 if its effect is abrupt.
+double linear_range(const ElementSampler& sampler, std::size_t coordinate,
+                    std::span<const double> times);
+
+}  // namespace brine::cpt

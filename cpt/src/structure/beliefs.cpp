@@ -1,0 +1,181 @@
+#include "brine/cpt/internal/beliefs.hpp"
+
+#include <algorithm>
+#include <bit>
+#include <cmath>
+#include <numeric>
+#include <unordered_map>
+#include <utility>
+
+#include "brine/models/internal/curve.hpp"
+#include "brine/models/internal/inspection_kind.hpp"
+#include "brine/models/internal/reading_model.hpp"
+#include "brine/models/internal/sobol.hpp"
+
+namespace brine::cpt {
+namespace {
+
+constexpr std::size_t most_map_cases = 4000;
+
+std::vector<double> states_of_curve(std::span<const double> curve) {
+  std::vector<double> states(curve.size() + 1);
+  double before = 0;
+  for (std::size_t k = 0; k < states.size(); ++k) {
+    const double by_then = k < curve.size() ? std::clamp(curve[k], before, 1.0) : 1;
+    states[k] = by_then - std::exchange(before, by_then);
+  }
+  return states;
+}
+
+struct Groups {
+  std::vector<std::uint32_t> of_item;
+  std::vector<std::vector<std::uint32_t>> members;
+  bool exact = true;
+};
+
+/// Items with equal keys are grouped. `key(item, step)` rounds to `step`, which is 0 at first and
+/// grows until there are few enough groups or nothing more can be merged.
+Groups group_alike(std::size_t items, std::size_t most,
+                   const std::function<std::uint64_t(std::size_t, double)>& key) {
+  for (double step = 0;; step = std::max(1.25 * step, 0.01)) {
+    Groups groups{std::vector<std::uint32_t>(items), {}, step == 0};
+    std::unordered_map<std::uint64_t, std::uint32_t> numbers;
+    std::size_t item = 0;
+    for (; item < items && (numbers.size() <= most || step > 10); ++item) {
+      const auto [entry, is_new] = numbers.try_emplace(key(item, step), numbers.size());
+      if (is_new) groups.members.emplace_back();
+      groups.members[entry->second].push_back(item);
+      groups.of_item[item] = entry->second;
+    }
+    if (item == items) return groups;
+  }
+}
+
+std::uint64_t add_to_key(std::uint64_t key, double value, double step) {
+  return models::mix_keys(
+      key, std::bit_cast<std::uint64_t>((step == 0 ? value : std::round(value / step)) + 0.0));
+}
+
+/// The evidence of an element that says more than whether its steel has depassivated.
+class OwnEvidence {
+ public:
+  explicit OwnEvidence(const Structure& structure)
+      : inspections_(structure.inspections),
+        elements_(structure.elements),
+        spreads_(inspections_.size()) {
+    for (std::size_t i = 0; i < inspections_.size(); ++i) {
+      const auto [least, most] =
+          std::ranges::minmax(inspections_[i].readings, {}, &models::Reading::value);
+      spreads_[i] = most.value > least.value ? most.value - least.value : 1;
+    }
+  }
+
+  /// Cored elements are grouped apart, so that they do not coarsen the groups of the others.
+  Groups groups(std::size_t places, std::size_t most_groups) const {
+    const auto among = [&](bool cored, std::size_t most) {
+      return group_alike(places, most + 1, [&](std::size_t place, double step) {
+        return is_cored(place) == cored ? key(place, step) : 0;
+      });
+    };
+    const Groups plain = among(false, most_groups);
+    const Groups cored = among(true, most_groups / 2);
+    Groups both = group_alike(places, places, [&](std::size_t place, double) {
+      return std::uint64_t{plain.of_item[place]} << 32U | cored.of_item[place];
+    });
+    both.exact = plain.exact && cored.exact;
+    return both;
+  }
+
+  /// The member that lies at `quantile` among a group, by the sum of its readings.
+  std::size_t typical(std::vector<std::uint32_t> members, double quantile) const {
+    const auto chosen = members.begin() + static_cast<std::ptrdiff_t>(quantile * members.size());
+    std::ranges::nth_element(members, chosen, {}, [&](std::uint32_t element) {
+      double sum = 0;
+      for (const ReadingIndex& index : elements_[element].readings) {
+        const models::Inspection& whole = inspections_[index.inspection];
+        if (!models::sees_state(whole.method))
+          sum += whole.readings[index.reading].value / spreads_[index.inspection];
+      }
+      return sum;
+    });
+    return *chosen;
+  }
+
+ private:
+  bool is_cored(std::size_t element) const {
+    return std::ranges::any_of(elements_[element].readings, [&](const ReadingIndex& index) {
+      return models::kind_of(inspections_[index.inspection].method).cored;
+    });
+  }
+
+  std::uint64_t key(std::size_t element, double step) const {
+    std::uint64_t key = 0;
+    for (const ReadingIndex& index : elements_[element].readings) {
+      if (models::sees_state(inspections_[index.inspection].method)) continue;
+      const models::Reading& reading = inspections_[index.inspection].readings[index.reading];
+      key = add_to_key(models::mix_keys(key, index.inspection),
+                       reading.value / spreads_[index.inspection], step);
+      for (const double detail :
+           {reading.depth, reading.time, 1.0 * models::censored_side(reading)})
+        key = add_to_key(key, detail, 0);
+    }
+    return key;
+  }
+
+  const std::vector<models::Inspection>& inspections_;
+  const std::vector<Element>& elements_;
+  std::vector<double> spreads_;
+};
+
+}  // namespace
+
+Beliefs beliefs_of(Structure structure, Question question, std::span<const PlannedReading> options,
+                   const Grouping& grouping, const Execution& execution) {
+  for (const models::Inspection& inspection : structure.inspections) {
+    if (!models::sees_state(inspection.method)) continue;
+    for (const models::Reading& reading : inspection.readings)
+      question.times.push_back(reading.time);
+  }
+  const std::size_t places = std::max<std::size_t>(structure.mapped, 1);
+  const Assessment assessment(std::move(structure), execution);
+  const Posterior posterior = assessment.solve(question);
+  Beliefs beliefs{.edges = posterior.times(), .warnings = posterior.warnings()};
+
+  const OwnEvidence own(assessment.structure());
+  const bool states_suffice =
+      std::ranges::all_of(options, models::sees_state, &PlannedReading::method);
+  const Groups spots = states_suffice ? Groups{std::vector<std::uint32_t>(places), {{0}}}
+                                      : own.groups(places, grouping.most_groups);
+  for (const auto& members : spots.members) {
+    if (execution.progress && places > 1)
+      execution.progress("Foreseeing readings",
+                         1.0 * beliefs.outcomes.size() / spots.members.size());
+    beliefs.outcomes.push_back(
+        posterior.outcomes(own.typical(members, grouping.quantile), options));
+  }
+
+  const auto curve_at = [&](std::size_t place) {
+    return std::span(posterior.probabilities())
+        .subspan(place * beliefs.edges.size(), beliefs.edges.size());
+  };
+  Groups cases = group_alike(places, most_map_cases, [&](std::size_t place, double step) {
+    std::uint64_t key = spots.of_item[place];
+    for (const double probability : curve_at(place)) {
+      key = add_to_key(key, std::log((probability + 1e-6) / (1 + 1e-6 - probability)), step);
+    }
+    return key;
+  });
+  beliefs.cases.reserve(cases.members.size());
+  for (const auto& members : cases.members) {
+    std::vector<double> mean(beliefs.edges.size());
+    for (const std::size_t place : members)
+      std::ranges::transform(mean, curve_at(place), mean.begin(), std::plus());
+    for (double& probability : mean) probability /= members.size();
+    beliefs.cases.push_back({spots.of_item[members[0]], states_of_curve(mean)});
+  }
+  beliefs.case_of_place = std::move(cases.of_item);
+  beliefs.grouped = !spots.exact || !cases.exact;
+  return beliefs;
+}
+
+}  // namespace brine::cpt

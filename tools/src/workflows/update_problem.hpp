@@ -1,0 +1,43 @@
+#pragma once
+
+#include <span>
+#include <vector>
+
+#include "brine/cpt/internal/outlook.hpp"
+#include "brine/tools/update.hpp"
+#include "workflows/map_layout.hpp"
+
+namespace brine {
+
+struct UpdateProblem {
+  const Study& study;
+  models::Prior prior;
+  UpdateOptions options;
+  const Execution& execution;
+};
+
+/// Each sets the curves, the service lives, and whatever else its method gives. For a map, the
+/// result already has one, with its places and readings.
+void update_by_network(const UpdateProblem& problem, cpt::Structure structure, Update& result);
+void update_by_sampling(const UpdateProblem& problem, const cpt::Structure& structure,
+                        Update& result);
+
+/// The places of a map and their readings.
+MapUpdate described_map(const MapLayout& layout, std::span<const models::Inspection> inspections);
+void widen_for_fitted_populations(const Study& study, const std::vector<PotentialSurvey>& surveys,
+                                  MapUpdate& map);
+
+/// A table laid out as [element][time], at the study's times, which are among `times`.
+std::vector<double> at_study_times(std::span<const double> table, const std::vector<double>& times,
+                                   const Study& study);
+/// From such a table, with a row for each element of the layout.
+void set_elements(std::vector<double> table, const Study& study, MapUpdate& map);
+
+/// The tail probability below which one of so many readings is reported.
+double conflict_level(std::size_t readings);
+
+/// Finds the readings that the prior makes unlikely, and warns of maps that it does as a whole.
+void find_prior_conflicts(const UpdateProblem& problem,
+                          std::span<const models::Inspection> inspections, Update& result);
+
+}  // namespace brine
