@@ -100,6 +100,7 @@ class RandomPlate {
     for (const Numbers& row : rows_) rows.push_back(row.data());
     std::vector<Numbers> joints(shape_.states, Numbers(width(), -1));
     std::vector<double*> out;
+    out.reserve(joints.size());
     for (Numbers& joint : joints) out.push_back(joint.data());
     bn::sum_out_parameter(rows, width(), priors_, out);
     std::vector<const bn::BandedLikelihood*> bands;

@@ -114,7 +114,7 @@ TEST_CASE("a spot and its written network agree with sampling, on any number of 
   const auto states = as_read(network).marginal(network.id("time_to_depassivation"));
   // The reference has a standard error of 0.002.
   CHECK(spot.answer()[0] == Approx(0.2001).margin(0.007));
-  CHECK(states[0] + states[1] == Approx(spot.answer()[0]).margin(0.003));
+  CHECK(states[0] + states[1] == Approx(spot.answer()[0]).epsilon(1e-6));
   const ThreadLimit one_thread(1);
   CHECK(solve().answer() == spot.answer());
 }

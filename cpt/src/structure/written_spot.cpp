@@ -81,6 +81,42 @@ std::vector<TimeRows> rows_by_cell(const ElementView& view, const std::vector<st
   return rows;
 }
 
+/// These rows have points of their own. Iterative proportional fitting takes out their sampling
+/// error, so that the written network repeats the solved one.
+void rake_to_solution(const Solution& solution, const ElementView& spot,
+                      std::vector<TimeRows>& rows) {
+  constexpr int most_rounds = 200;
+  constexpr double close = 1e-9;
+  const std::size_t states = solution.layout.states();
+  std::vector<const double*> tables(solution.states.size());
+  for (std::size_t i = 0; i < tables.size(); ++i) tables[i] = solution.states[i].slices.data();
+  // The spot's own member comes first.
+  const auto wanted = solution.layout.plate.distribute(tables, solution.state_probabilities);
+  const CoverSpread spread = spot.cover().cells().spread();
+  const double top = std::ranges::max(rows, {}, &TimeRows::log_likelihood).log_likelihood;
+  double gap = 1;
+  for (int round = 0; round < most_rounds && gap > close; ++round) {
+    std::vector<double> joint(rows[0].probability.size());
+    for (const TimeRows& own : rows) {
+      const auto part = joint_of({own.log_likelihood - top, own.probability}, spread, 1);
+      std::ranges::transform(part, joint, joint.begin(), std::plus());
+    }
+    joint = spot.posterior(std::move(joint), spot.evidence());
+    std::vector<double> factors(states);
+    for (std::size_t i = 0; i < joint.size(); ++i) factors[i % states] += joint[i];
+    gap = 0;
+    for (std::size_t k = 0; k < states; ++k) {
+      factors[k] = factors[k] > 0 && wanted[k] > 0 ? wanted[k] / factors[k] : 1;
+      gap = std::max(gap, std::abs(factors[k] - 1));
+    }
+    for (TimeRows& own : rows) {
+      for (std::size_t i = 0; i < joint.size(); ++i) own.probability[i] *= factors[i % states];
+      const auto totals = row_sums(own.probability, states);
+      for (std::size_t i = 0; i < joint.size(); ++i) own.probability[i] /= totals[i / states];
+    }
+  }
+}
+
 /// Each is a child of those before it. `cells` holds their joint probabilities.
 std::vector<bn::VariableId> add_parameter_nodes(bn::Network& network, const ParameterSpace& space,
                                                 const std::vector<std::size_t>& axes,
@@ -154,8 +190,10 @@ bn::Network written_spot(const Solution& solution) {
       solution.space->execution().max_bytes,
       "the node time_to_depassivation, by asking for fewer times");
   const auto before = rows_by_cell(spot.with_folded({}), axes, {cover, spread, layout.edges});
-  const auto after =
+  auto after =
       evidence.folded.empty() ? before : rows_by_cell(spot, axes, {cover, spread, layout.edges});
+
+  rake_to_solution(solution, spot, after);
 
   std::vector<double> cells(before.size());
   std::vector<double> as_read(before.size());
