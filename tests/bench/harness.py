@@ -51,8 +51,13 @@ class Run:
         return json.loads(self.stdout)
 
 
-def run(command: Sequence[object], repeats: int = 1, cwd: Path | None = None) -> Run:
-    """The fastest of some runs of a program, start-up included. A failure raises."""
+def run(
+    command: Sequence[object],
+    repeats: int = 1,
+    cwd: Path | None = None,
+    statuses: Sequence[int] = (0,),
+) -> Run:
+    """The fastest of some runs of a program, start-up included. Any other status raises."""
     runs = []
     for _ in range(repeats):
         # A child of this process would inherit its peak memory; a child of GNU time does not.
@@ -61,9 +66,10 @@ def run(command: Sequence[object], repeats: int = 1, cwd: Path | None = None) ->
             start = time.perf_counter()
             done = subprocess.run(list(map(str, words)), capture_output=True, text=True, cwd=cwd)
             seconds = time.perf_counter() - start
-            if done.returncode != 0:
+            if done.returncode not in statuses:
                 raise RuntimeError(f"{command} ended with {done.returncode}: {done.stderr}")
-            runs.append(Run(seconds, int((folder / "peak").read_text()) / 1024, done.stdout))
+            peak_kb = int((folder / "peak").read_text().split()[-1])
+            runs.append(Run(seconds, peak_kb / 1024, done.stdout))
     return min(runs, key=lambda one: one.seconds)
 
 

@@ -1,10 +1,12 @@
 """Whole jobs, from cores to maps: time beside the release, memory, and convergence by seed."""
 
+import statistics
 from pathlib import Path
 
 import harness
 
 SEEDS = range(1, 11)
+NO_ANSWER = 3
 JOBS = {
     "spot": ("update", "speed/spot/study.toml"),
     "system": ("system", "speed/system/study.toml"),
@@ -46,7 +48,9 @@ def time_job(name: str) -> None:
     if not runs:
         return
     harness.at_most(f"{name}: memory", max(run.peak_mb for run in runs.values()), 500, "MB")
-    harness.row(f"{name}: slowest seed", harness.duration(max(r.seconds for r in runs.values())))
+    times = sorted(run.seconds for run in runs.values())
+    for label, seconds in (("median", statistics.median(times)), ("slowest", times[-1])):
+        harness.row(f"{name}: {label} seed", harness.duration(seconds))
     try:
         release = harness.released_program()
     except harness.Skipped as reason:
@@ -54,9 +58,11 @@ def time_job(name: str) -> None:
         return
     # The release runs for long enough to average out the noise, so one run of it does.
     before = harness.brine(command, study).seconds
-    theirs = harness.run([release, command, study, "--json"]).seconds
+    theirs = harness.run([release, command, study, "--json"], statuses=(0, NO_ANSWER))
     ours = min(before, harness.brine(command, study).seconds)
-    harness.faster(f"{name}: time", ours, harness.RELEASE, theirs, 10)
+    harness.faster(f"{name}: time", ours, harness.RELEASE, theirs.seconds, 10)
+    if '"times_year"' not in theirs.stdout:
+        print(f"{name}: {harness.RELEASE} took that time to give no answer")
 
 
 def main() -> None:

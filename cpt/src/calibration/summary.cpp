@@ -2,6 +2,7 @@
 
 #include <algorithm>
 #include <cmath>
+#include <mutex>
 
 #include "brine/models/internal/population_posterior.hpp"
 #include "brine/models/internal/weights.hpp"
@@ -104,16 +105,16 @@ EquivalentTime equivalent_time(double test_time, std::span<const double> stretch
 
 class CorePosterior final : public models::PopulationPosterior {
  public:
-  CorePosterior(Hyperparameters hyper, MarginalLikelihood likelihood, const WeightedStates& states)
-      : hyper_(std::move(hyper)),
-        likelihood_(std::move(likelihood)),
-        map_(states.states, states.probabilities) {}
+  CorePosterior(Hyperparameters hyper, MarginalLikelihood likelihood, WeightedStates states)
+      : hyper_(std::move(hyper)), likelihood_(std::move(likelihood)), states_(std::move(states)) {}
 
   std::size_t dimensions() const override { return hyper_.unknowns().size(); }
 
   models::WeightedDraws draws(const models::Columns& scores) const override {
     models::WeightedDraws drawn;
-    const models::Columns states = map_.apply(scores, drawn.log_weights);
+    // Fitting the map takes a fifth as long as a calibration, which by itself has no use for it.
+    std::call_once(fitted_, [this] { map_.emplace(states_.states, states_.probabilities); });
+    const models::Columns states = map_.value().apply(scores, drawn.log_weights);
     std::ranges::transform(drawn.log_weights, likelihood_.log_joint(hyper_, states),
                            drawn.log_weights.begin(), std::plus());
     const HyperValues values = hyper_.decode(states);
@@ -131,7 +132,9 @@ class CorePosterior final : public models::PopulationPosterior {
  private:
   Hyperparameters hyper_;
   MarginalLikelihood likelihood_;
-  TransportMap map_;
+  WeightedStates states_;
+  mutable std::once_flag fitted_;
+  mutable std::optional<TransportMap> map_;
 };
 
 }  // namespace

@@ -37,12 +37,12 @@ CalibrationBand band_of(Edges rough, const Edges& exact, const std::vector<doubl
           service_life(rough[1], target), service_life(rough[0], target)};
 }
 
-/// Makes the rough curve's service life one of its times, and returns that time.
-std::optional<double> mark_service_life(ProbabilityCurve& curve, double target) {
+/// Makes the rough curve's service life one of its times, and returns that time, or 0.
+double mark_service_life(ProbabilityCurve& curve, double target) {
   // Nearer neighbours would turn a small error in probability into a wild slope.
   constexpr double near = 0.01;
   const double life = service_life(curve, target).value_or(0);
-  if (life == 0) return std::nullopt;
+  if (life == 0) return 0;
   const auto place = static_cast<std::ptrdiff_t>(time_number(curve.times, life * (1 - near)));
   if (curve.times[place] < life * (1 + near)) return curve.times[place];
   curve.times.insert(curve.times.begin() + place, life);
@@ -74,14 +74,15 @@ Outlook outlook_by_networks(const Assessment& assessment, const Question& questi
 
   Question asked = question;
   for (int round = 1;; ++round) {
-    const auto life = mark_service_life(curve, target);
-    asked.times = merged_times(question.times, std::vector(life ? 1 : 0, life.value_or(0)));
+    // A strict curve has placed the life already, and the fine network is dearest at a step.
+    const double life = is_strict ? 0 : mark_service_life(curve, target);
+    asked.times = merged_times(question.times, std::vector(life > 0 ? 1 : 0, life));
     const Posterior posterior = assessment.solve(asked);
     curve = anchored_curve(curve, {posterior.times(), posterior.answer()});
     const auto found = service_life(curve, target);
     const bool placed =
-        !life || !found || std::abs(*found / *life - 1) < 0.02 ||
-        std::abs(reliability_index(probabilities_at(curve, {*life})[0]) - target) < near_target;
+        life == 0 || !found || std::abs(*found / life - 1) < 0.02 ||
+        std::abs(reliability_index(probabilities_at(curve, {life})[0]) - target) < near_target;
     if (!placed && round < most_rounds) continue;
 
     Outlook outlook{posterior, curve, found, {}, {}, {}, posterior.warnings()};
