@@ -51,7 +51,7 @@ std::vector<Gaussian> fitted_sources(const models::Columns& scores,
   const double parts =
       std::clamp(models::effective_size(weights) / effective_a_part, 1.0, most_parts);
   PosteriorFit fit{Gaussian::round(scores.columns(), first_sd)};
-  for (int pass = 0; pass < 2; ++pass) refit(scores, weights, static_cast<std::size_t>(parts), fit);
+  refit(scores, weights, static_cast<std::size_t>(parts), fit);
   double total = 0;
   for (const Gaussian& part : fit.parts) total += part.weight;
   double below = 0;
