@@ -3,6 +3,7 @@
 #include <algorithm>
 #include <array>
 #include <cmath>
+#include <map>
 
 #include "brine/base/internal/warnings.hpp"
 #include "brine/models/internal/curve.hpp"
@@ -65,12 +66,24 @@ Outlook outlook_by_networks(const Assessment& assessment, const Question& questi
   const bool is_strict = question.outcome && !assessment.is_calibrated();
   coarse.tolerance = {(is_loose ? 8 : 3) * fine.absolute, (is_strict ? 3 : 5) * fine.relative};
   std::optional<Posterior> rough;
+  Warnings of_curve;
+  std::map<double, double> known;
+  const auto draw = [&](const std::vector<double>& times) {
+    // A strict curve is too dear to solve again whole for a few more times.
+    if (!is_strict) known.clear();
+    coarse.times = times;
+    std::erase_if(coarse.times, [&](double time) { return known.contains(time); });
+    const Posterior& solved = rough.emplace(assessment.solve(coarse));
+    if (of_curve.empty() || !is_strict) of_curve = solved.warnings();
+    for (std::size_t k = 0; k < coarse.times.size(); ++k)
+      known[coarse.times[k]] = solved.answer()[k];
+    std::vector<double> rising(times.size());
+    for (std::size_t k = 0; k < times.size(); ++k)
+      rising[k] = std::max(known.at(times[k]), k == 0 ? 0 : rising[k - 1]);
+    return rising;
+  };
   ProbabilityCurve curve =
-      settled_curve(curve_times(question.times, assessment.structure().inspections), target,
-                    [&](const std::vector<double>& times) {
-                      coarse.times = times;
-                      return rough.emplace(assessment.solve(coarse)).answer();
-                    });
+      settled_curve(curve_times(question.times, assessment.structure().inspections), target, draw);
 
   Question asked = question;
   for (int round = 1;; ++round) {
@@ -86,9 +99,9 @@ Outlook outlook_by_networks(const Assessment& assessment, const Question& questi
     if (!placed && round < most_rounds) continue;
 
     Outlook outlook{posterior, curve, found, {}, {}, {}, posterior.warnings()};
-    const Posterior& drawn = rough.value();
-    if (outlook.warnings.empty()) append(outlook.warnings, drawn.warnings(), "for the curve, ");
+    if (outlook.warnings.empty()) append(outlook.warnings, of_curve, "for the curve, ");
     if (assessment.is_calibrated()) {
+      const Posterior& drawn = rough.value();
       outlook.band = band_of(edges_of(drawn.scenarios(), drawn.times()),
                              edges_of(posterior.scenarios(), posterior.times()),
                              merged_times(question.times, {}), curve.times, target);
