@@ -25,10 +25,13 @@ Allowance allowance_for(const PlateLayout& layout, bool sampled_node) {
     // Without a shared node one table gives the answer, and may agree with the last by chance.
     return {3, layout.space->dimensions() > 0 ? 2 : 0.5, 1e-10};
   }
+  // Each of a map's few elements is read by itself, and costs little.
+  constexpr std::size_t few_elements = 32;
+  const bool is_small = layout.plate.members().size() <= few_elements && !sampled_node;
   // Readings magnify a table's error, and their own errors are seldom known to a few percent.
-  if (!layout.space->structure().is_spot) return {3, 4, 0.02};
+  if (!layout.space->structure().is_spot) return {3, 4, is_small ? 0.001 : 0.02};
   if (layout.has_readings) return {3, 4, 1e-5};
-  return sampled_node ? Allowance{1.3, 1.3, sampled_floor} : Allowance{1, 1, 1e-9};
+  return sampled_node ? Allowance{1.3, 1.3, sampled_floor} : Allowance{0.4, 1, 1e-9};
 }
 
 }  // namespace
