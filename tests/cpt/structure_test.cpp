@@ -75,6 +75,20 @@ TEST_CASE("readings elsewhere inform an element as quadrature says, however many
   CHECK(posterior.probabilities()[0] == Approx(exact).margin(5e-4));
 }
 
+TEST_CASE("an answer that rests on a few of a calibration's draws says so") {
+  const LogNormalLife life;
+  const double time = life.time(0);
+  const auto warnings =
+      solved({{life.calibrated_prior(0.6)},
+              {indication(time, true, 0.8, 0.1), indication(time, false, 0.8, 0.1)},
+              {{}, {0, 400'000, {{0, 0}}}, {0, 500'000, {{1, 0}}}}},
+             {{time}})
+          .warnings();
+  REQUIRE(warnings.size() == 1);
+  CHECK(warnings[0].code == "not_converged");
+  CHECK_THAT(warnings[0].message, Catch::Contains("of the states that the elements may share"));
+}
+
 TEST_CASE("a structure written out as a network gives the same posteriors") {
   const LogNormalLife life;
   const double time = life.time(0);

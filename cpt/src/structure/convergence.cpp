@@ -58,7 +58,7 @@ Movement Criterion::compare(std::span<const double> before, std::span<const doub
     const double change = std::isnan(after[k] - before[k]) ? 1 : std::abs(after[k] - before[k]);
     const double excess = change / allowed(after[k]);
     const double largest = std::max(movement.largest, change);
-    if (excess > movement.excess) movement = {0, excess, k, after[k], change};
+    if (k == 0 || excess > movement.excess) movement = {0, excess, k, after[k], change};
     movement.largest = largest;
   }
   return movement;
@@ -69,8 +69,15 @@ Warnings Criterion::verdict(const Movement& movement, double largest,
   // Twice what the validation allows an updated probability.
   constexpr double largest_usable = 0.02;
   if (movement.converged()) return {};
-  const std::string doubt = fmt::format("{}, {:.3g}, is in doubt by about {:.2g}", what,
-                                        movement.worst_probability, movement.worst_change);
+  std::string doubt = fmt::format("{}, {:.3g}, is in doubt by about {:.2g}", what,
+                                  movement.worst_probability, movement.worst_change);
+  if (movement.too_few_states) {
+    doubt += fmt::format(
+        ", and perhaps by much more, as all the answers rest on about {:.0f} of the states that "
+        "the "
+        "elements may share",
+        *movement.too_few_states);
+  }
   if (largest > std::max(largest_usable, 2 * tolerance.absolute)) {
     throw NoAnswerError(fmt::format(
         "the network reached brine's limit on work while a probability still moved by {:.2g}: {}. "
@@ -83,7 +90,10 @@ Warnings Criterion::verdict(const Movement& movement, double largest,
 
 void doubt_few_states(const std::vector<SharedState>& states, double least_effective,
                       Movement& movement) {
-  if (models::effective_size(state_probabilities(states)) < least_effective) movement.excess += 2;
+  const double effective = models::effective_size(state_probabilities(states));
+  if (effective >= least_effective) return;
+  movement.excess += 2;
+  movement.too_few_states = effective;
 }
 
 }  // namespace brine::cpt

@@ -1,5 +1,6 @@
 #pragma once
 
+#include <optional>
 #include <span>
 #include <string>
 
@@ -16,6 +17,8 @@ struct Movement {
   std::size_t worst = 0;
   double worst_probability = 0;
   double worst_change = 0;
+  /// The effective states of the shared node, if they are too few to show its error.
+  std::optional<double> too_few_states;
 
   bool converged() const { return excess <= 1; }
 };
