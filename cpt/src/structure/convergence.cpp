@@ -30,7 +30,8 @@ Allowance allowance_for(const PlateLayout& layout, bool sampled_node) {
   const bool is_small = layout.plate.members().size() <= few_elements && !sampled_node;
   // Readings magnify a table's error, and their own errors are seldom known to a few percent.
   if (!layout.space->structure().is_spot) return {3, 4, is_small ? 0.001 : 0.02};
-  if (layout.has_readings) return {3, 4, 1e-5};
+  // A sample exceeds its standard error more often than a table exceeds its last change.
+  if (layout.has_readings) return {3, sampled_node ? 2.5 : 4, 1e-5};
   return sampled_node ? Allowance{1.3, 1.3, sampled_floor} : Allowance{0.4, 1, 1e-9};
 }
 
