@@ -23,7 +23,10 @@ std::size_t first_points(const PlateLayout& layout, const ElementKind& kind, boo
   constexpr double large_survey = 2e4;
   constexpr double medium_survey = 4e3;
   constexpr double small_survey = 100;
-  std::size_t points = layout.space->dimensions() == 0 ? 16384 : 2048;
+  // One table alone must be near its tolerance at once; shared states average some error away.
+  constexpr std::size_t unshared_points = 16384;
+  constexpr std::size_t shared_points = 2048;
+  std::size_t points = layout.space->dimensions() == 0 ? unshared_points : shared_points;
   if (kind.inspected > large_survey) {
     points *= table_growth;
   } else if (sampled_node && kind.inspected <= medium_survey) {
@@ -42,6 +45,12 @@ std::vector<TableSettings> first_settings(const PlateLayout& layout, bool sample
   constexpr std::size_t most_row_bytes = 128'000'000;
   // A law rests on at least so many states of the nodes.
   constexpr std::size_t states_a_law = 4;
+  // A sharp core leaves fewer points of use in each state of the nodes than it does in a law.
+  constexpr std::size_t least_node_points = 128;
+  // In sds: they leave out about 1e-6, 1e-10 and 1e-15 of a law, each well under the floor of the
+  // answers that it serves.
+  constexpr double usual_reach = 5;
+  const double tail_reach = sampled_node ? 6.5 : 8;
   const SharedSpace& space = *layout.space;
   std::vector<TableSettings> all;
   for (const ElementKind& kind : layout.kinds) {
@@ -49,13 +58,11 @@ std::vector<TableSettings> first_settings(const PlateLayout& layout, bool sample
     // The far tails of a law matter to rare events, and to a cover that is read far out in them.
     const bool tails = layout.is_relative() || layout.infallible ||
                        space.parameters(kind.prior).cover_correlation() > 0;
-    all.push_back({.node_points = std::max<std::size_t>(points, 512) / states_a_law,
+    all.push_back({.node_points = std::max(points / states_a_law, least_node_points),
                    .law_points = points,
                    .independent = sampled_node || kind.inspected <= most_independent_readings,
                    .sampled_laws = sampled_node,
-                   .reach = !tails         ? 5
-                            : sampled_node ? 6.5
-                                           : 8,
+                   .reach = tails ? tail_reach : usual_reach,
                    .tails = tails,
                    .max_bytes = space.dimensions() == 0
                                     ? 0

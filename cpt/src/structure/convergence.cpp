@@ -5,8 +5,6 @@
 #include <algorithm>
 #include <cmath>
 
-#include "brine/models/internal/weights.hpp"
-
 namespace brine::cpt {
 namespace {
 
@@ -75,8 +73,7 @@ Warnings Criterion::verdict(const Movement& movement, double largest,
   if (movement.too_few_states) {
     doubt += fmt::format(
         ", and perhaps by much more, as all the answers rest on about {:.0f} of the states that "
-        "the "
-        "elements may share",
+        "the elements may share",
         *movement.too_few_states);
   }
   if (largest > std::max(largest_usable, 2 * tolerance.absolute)) {
@@ -91,7 +88,7 @@ Warnings Criterion::verdict(const Movement& movement, double largest,
 
 void doubt_few_states(const std::vector<SharedState>& states, double least_effective,
                       Movement& movement) {
-  const double effective = models::effective_size(state_probabilities(states));
+  const double effective = effective_states(states);
   if (effective >= least_effective) return;
   movement.excess += 2;
   movement.too_few_states = effective;

@@ -62,10 +62,7 @@ void Messages::send(std::span<SharedState> states, const std::vector<bool>& kind
   tabulate(states, kinds);
   const PlateLayout& layout = *layout_;
   if (layout.has_readings) {
-    std::vector<const double*> tables(states.size());
-    std::ranges::transform(states, tables.begin(),
-                           [](const SharedState& state) { return state.slices.data(); });
-    const auto log_messages = layout.plate.collect(tables);
+    const auto log_messages = layout.plate.collect(tables_of(states));
     for (std::size_t i = 0; i < states.size(); ++i) states[i].log_likelihood = log_messages[i];
   }
   parallel_chunks(states.size(), 16, [&](std::size_t begin, std::size_t end) {

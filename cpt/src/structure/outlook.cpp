@@ -59,8 +59,8 @@ Outlook outlook_by_networks(const Assessment& assessment, const Question& questi
   constexpr int most_rounds = 4;
   Question coarse = question;
   coarse.floor = models::normal_cdf(-target) / 2;
-  // An outcome's tolerance is already stricter in proportion, and it may be nearly a step.
   const Tolerance& fine = question.tolerance;
+  // An outcome's tolerance is already stricter in proportion, and it may be nearly a step.
   // A calibration's error is the same all along the curve, which the fine answers then correct.
   const bool is_loose = question.outcome || assessment.is_calibrated();
   const bool is_strict = question.outcome && !assessment.is_calibrated();

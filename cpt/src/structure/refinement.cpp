@@ -7,7 +7,6 @@
 #include <numeric>
 
 #include "brine/models/internal/random.hpp"
-#include "brine/models/internal/weights.hpp"
 #include "brine/models/units.hpp"
 #include "structure/convergence.hpp"
 
@@ -148,8 +147,7 @@ class Refiner {
     // Under very many readings the states no longer span the other tables' posterior. That moves to
     // make up for their error, so the error is no more than it is under the present weights.
     constexpr double collapsed = 0.3;
-    if (models::effective_size(state_probabilities(states)) <
-        collapsed * models::effective_size(state_probabilities(tested))) {
+    if (effective_states(states) < collapsed * effective_states(tested)) {
       for (std::size_t i = 0; i < states.size(); ++i)
         states[i].log_likelihood = tested[i].log_likelihood;
     }
@@ -262,12 +260,9 @@ std::vector<double> distribute(const PlateLayout& layout, const std::vector<Shar
   constexpr std::size_t many_members = 10000;
   const bool is_large = !layout.is_relative() && layout.plate.members().size() > many_members;
   const double least = is_large ? negligible / states.size() : 0;
-  std::vector<const double*> tables(states.size());
-  for (std::size_t i = 0; i < states.size(); ++i) {
-    tables[i] = states[i].slices.data();
-    if (probabilities[i] < least) probabilities[i] = 0;
-  }
-  const auto posteriors = layout.plate.distribute(tables, probabilities);
+  std::ranges::replace_if(
+      probabilities, [least](double own) { return own < least; }, 0.0);
+  const auto posteriors = layout.plate.distribute(tables_of(states), probabilities);
   for (const std::size_t member : layout.element_members) {
     const auto row = std::span(posteriors).subspan(member * layout.states(), layout.states());
     if (!(std::reduce(row.begin(), row.end()) > 0)) refuse_member(layout, member);

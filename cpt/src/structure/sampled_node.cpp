@@ -33,7 +33,7 @@ models::Columns as_columns(std::size_t cases, const ScoresOf& scores_of) {
 }
 
 double efficiency_of(const std::vector<SharedState>& states) {
-  return models::effective_size(state_probabilities(states)) / states.size();
+  return effective_states(states) / states.size();
 }
 
 /// A mixture for `count` more states, fitted to the states so far. A part's weight is its states.

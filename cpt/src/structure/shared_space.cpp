@@ -8,6 +8,7 @@
 #include "brine/bn/internal/plate.hpp"
 #include "brine/models/internal/population.hpp"
 #include "brine/models/internal/population_posterior.hpp"
+#include "brine/models/internal/weights.hpp"
 #include "element/cover_bands.hpp"
 
 namespace brine::cpt {
@@ -131,6 +132,17 @@ std::vector<double> state_probabilities(const std::vector<SharedState>& states, 
     log_messages[i] = states[i].log_likelihood;
   }
   return bn::shared_posterior(log_prior, log_messages);
+}
+
+double effective_states(const std::vector<SharedState>& states) {
+  return models::effective_size(state_probabilities(states));
+}
+
+std::vector<const double*> tables_of(std::span<const SharedState> states) {
+  std::vector<const double*> tables(states.size());
+  std::ranges::transform(states, tables.begin(),
+                         [](const SharedState& state) { return state.slices.data(); });
+  return tables;
 }
 
 std::vector<double> watched_mean(const std::vector<SharedState>& states, unsigned coarser) {

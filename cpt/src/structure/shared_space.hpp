@@ -71,6 +71,12 @@ class SharedSpace {
 std::vector<double> state_probabilities(const std::vector<SharedState>& states,
                                         unsigned coarser = 0);
 
+/// The number of equally likely states that would be as good.
+double effective_states(const std::vector<SharedState>& states);
+
+/// Each state's slices, as the plate takes them.
+std::vector<const double*> tables_of(std::span<const SharedState> states);
+
 /// The mean of the watched probabilities over the same states.
 std::vector<double> watched_mean(const std::vector<SharedState>& states, unsigned coarser = 0);
 

@@ -88,10 +88,9 @@ void rake_to_solution(const Solution& solution, const ElementView& spot,
   constexpr int most_rounds = 200;
   constexpr double close = 1e-9;
   const std::size_t states = solution.layout.states();
-  std::vector<const double*> tables(solution.states.size());
-  for (std::size_t i = 0; i < tables.size(); ++i) tables[i] = solution.states[i].slices.data();
   // The spot's own member comes first.
-  const auto wanted = solution.layout.plate.distribute(tables, solution.state_probabilities);
+  const auto wanted =
+      solution.layout.plate.distribute(tables_of(solution.states), solution.state_probabilities);
   const CoverSpread spread = spot.cover().cells().spread();
   const double top = std::ranges::max(rows, {}, &TimeRows::log_likelihood).log_likelihood;
   double gap = 1;
