@@ -118,6 +118,7 @@ HyperValues Hyperparameters::decode(const models::Columns& states) const {
   for (double& error : values.relative_error) error += given_relative_error_;
   values.absolute_error = values_of(states, absolute_error_);
   for (double& error : values.absolute_error) error = std::hypot(error, least_error_);
+  decode_effects(states, values);
   decode_tests(states, values);
   return values;
 }

@@ -1,11 +1,13 @@
 #pragma once
 
+#include <array>
 #include <cstddef>
 #include <optional>
 #include <span>
 #include <string>
 #include <vector>
 
+#include "brine/models/internal/covariate_design.hpp"
 #include "brine/models/internal/score_space.hpp"
 #include "calibration/rough_fit.hpp"
 
@@ -13,6 +15,10 @@ namespace brine::cpt {
 
 /// With a free equivalent time for each.
 inline constexpr std::size_t most_test_ages = 24;
+
+/// Those whose means the covariates shift.
+inline constexpr std::array<std::size_t, 2> shifted_parameters{
+    models::IngressModel::surface_chloride, models::IngressModel::diffusion};
 
 /// One hyperparameter. Its coordinate is the normal score of its prior.
 struct Unknown {
@@ -43,7 +49,13 @@ struct HyperValues {
   /// For each test age: equivalent over test time, and the part of u that no time accounts for.
   models::Columns stretch;
   models::Columns excess;
+  /// For each of shifted_parameters, a column for each term of the covariates.
+  std::array<models::Columns, 2> slopes;
 };
+
+/// Moves the columns of CorePrior to a core with these terms, or with a `sign` of -1 back again.
+void shift_core_prior(const HyperValues& values, std::span<const double> terms, double sign,
+                      models::Columns& core_priors);
 
 /// The top of the hierarchical model: all the unknowns that the cores share. A state gives each of
 /// them a value, and a batch of states is a column of coordinates for each.
@@ -54,6 +66,9 @@ class Hyperparameters {
                   bool one_factor, double highest_age_factor);
 
   const Roles& roles() const { return roles_; }
+  const models::CovariateDesign& design() const { return design_; }
+  /// Those of an estimated error, which come first.
+  std::size_t error_axes() const { return absolute_error_ ? 2 : 0; }
   const std::vector<Unknown>& unknowns() const { return unknowns_; }
   std::vector<double> start() const;
   /// The axis of a calibrated parameter's mean.
@@ -73,15 +88,19 @@ class Hyperparameters {
   std::size_t add(Unknown unknown, double start_value);
   void add_scatter(const RoughFit& rough);
   void add_mean(std::size_t parameter, const RoughFit& rough, double highest_age_factor);
+  void add_effects(const RoughFit& rough);
   void add_tests(const RoughFit& rough, bool one_factor);
   std::vector<double> values_of(const models::Columns& states,
                                 std::optional<std::size_t> axis) const;
   Spread lognormal_spread(const models::Columns& states, std::size_t parameter,
                           std::span<const double> means) const;
+  void decode_effects(const models::Columns& states, HyperValues& values) const;
   void decode_tests(const models::Columns& states, HyperValues& values) const;
 
   models::Prior prior_;
   Roles roles_;
+  models::CovariateDesign design_;
+  std::array<std::optional<std::size_t>, 2> first_effects_;
   std::vector<Unknown> unknowns_;
   std::vector<models::ScoreMap> maps_;
   std::vector<std::optional<std::size_t>> means_;

@@ -49,6 +49,7 @@ Hyperparameters::Hyperparameters(const CalibrationProblem& problem, Roles roles,
                                  const RoughFit& rough, bool one_factor, double highest_age_factor)
     : prior_(problem.prior),
       roles_(std::move(roles)),
+      design_(problem.covariates),
       means_(roles_.of.size()),
       sds_(roles_.of.size()),
       pivot_time_(rough.natural_time) {
@@ -77,6 +78,7 @@ Hyperparameters::Hyperparameters(const CalibrationProblem& problem, Roles roles,
   for (const std::size_t parameter : order) {
     if (roles_.of[parameter] != Role::known) add_mean(parameter, rough, highest_age_factor);
   }
+  add_effects(rough);
   first_test_axis_ = unknowns_.size();
   add_tests(rough, one_factor);
 }

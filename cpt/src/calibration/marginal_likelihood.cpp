@@ -76,6 +76,7 @@ MarginalLikelihood::MarginalLikelihood(const CalibrationProblem& problem, const 
       convection &&
       (problem.prior.distribution(*convection).max() > 0 ||
        (problem.common && std::ranges::count(*problem.common, "convection_depth") > 0));
+  const models::CovariateDesign design(problem.covariates);
   cores_.reserve(problem.profiles.size());
   for (std::size_t i = 0; i < problem.profiles.size(); ++i) {
     const models::Profile& profile = problem.profiles[i];
@@ -88,7 +89,7 @@ MarginalLikelihood::MarginalLikelihood(const CalibrationProblem& problem, const 
       data.readings.push_back(
           {value - error_.centre, zero ? -1 : models::censored_side(reading), data.points.size()});
     }
-    cores_.push_back({std::move(data), i, profile.time, profile.accelerated});
+    cores_.push_back({std::move(data), i, profile.time, profile.accelerated, design.terms_of(i)});
   }
   std::ranges::stable_sort(cores_, {},
                            [](const Core& core) { return std::pair(core.accelerated, core.time); });
@@ -115,6 +116,13 @@ MarginalLikelihood MarginalLikelihood::natural_cores() const {
   return part;
 }
 
+MarginalLikelihood MarginalLikelihood::without(std::span<const std::size_t> profiles) const {
+  MarginalLikelihood part = *this;
+  std::erase_if(part.cores_,
+                [&](const Core& core) { return std::ranges::count(profiles, core.profile) > 0; });
+  return part;
+}
+
 MarginalLikelihood MarginalLikelihood::thinned(std::size_t count) const {
   MarginalLikelihood part = *this;
   part.cores_.clear();
@@ -137,7 +145,9 @@ void MarginalLikelihood::visit(const Hyperparameters& hyper, const HyperValues& 
         core.accelerated != cores_[i - 1].accelerated) {
       hyper.core_prior(values, core.time, core.accelerated, work.core_priors);
     }
+    shift_core_prior(values, core.terms, 1, work.core_priors);
     visitor(i, work);
+    shift_core_prior(values, core.terms, -1, work.core_priors);
   }
 }
 

@@ -37,6 +37,7 @@ class MarginalLikelihood {
   const ReadingError& error() const { return error_; }
 
   MarginalLikelihood natural_cores() const;
+  MarginalLikelihood without(std::span<const std::size_t> profiles) const;
   /// About `count` cores, evenly from every age.
   MarginalLikelihood thinned(std::size_t count) const;
   /// With a normal error of the same width.
@@ -59,6 +60,8 @@ class MarginalLikelihood {
     std::size_t profile = 0;
     double time = 0;
     bool accelerated = false;
+    /// Of the covariates.
+    std::vector<double> terms;
   };
   struct Workspace {
     models::Columns core_priors;

@@ -3,6 +3,7 @@
 #include <algorithm>
 #include <cmath>
 #include <mutex>
+#include <numeric>
 
 #include "brine/models/internal/population_posterior.hpp"
 #include "brine/models/internal/weights.hpp"
@@ -75,13 +76,21 @@ std::vector<std::size_t> equally_likely_states(std::span<const double> weights,
   return picked;
 }
 
-models::Population::Draw draw_at(const std::vector<MemberStates>& members, double correlation,
+models::Population::Draw draw_at(const std::vector<MemberStates>& members, const HyperValues& values,
                                  std::size_t state) {
+  const double correlation = values.correlation[state];
   const std::size_t n = members.size();
   models::Population::Draw draw{std::vector<double>(n), std::vector<double>(n * n)};
   for (std::size_t m = 0; m < n; ++m) {
     draw.location[m] = members[m].spread.location[state];
     draw.factor[m * n + m] = members[m].spread.sd[state];
+  }
+  for (std::size_t term = 0; term < values.slopes[0].columns(); ++term) {
+    for (const MemberStates& member : members) {
+      const std::size_t which =
+          std::ranges::find(shifted_parameters, member.parameter) - shifted_parameters.begin();
+      draw.slopes.push_back(which < values.slopes.size() ? values.slopes[which][term][state] : 0);
+    }
   }
   if (correlation != 0) {
     draw.factor[n] = correlation * draw.factor[n + 1];
@@ -103,14 +112,63 @@ EquivalentTime equivalent_time(double test_time, std::span<const double> stretch
           {test_time * factor.value, test_time * factor.low, test_time * factor.high}};
 }
 
+std::vector<CovariateEffect> covariate_effects(const Hyperparameters& hyper,
+                                               const HyperValues& values,
+                                               std::span<const double> weights) {
+  const models::CovariateDesign& design = hyper.design();
+  std::vector<CovariateEffect> effects;
+  const auto add = [&](const std::string& name, const std::string& level,
+                       const std::vector<double>& terms) {
+    for (std::size_t which = 0; which < shifted_parameters.size(); ++which) {
+      if (hyper.roles().of[shifted_parameters[which]] == Role::known) continue;
+      std::vector<double> factors(weights.size(), 1);
+      for (std::size_t k = 0; k < terms.size(); ++k) {
+        for (std::size_t i = 0; i < factors.size(); ++i)
+          factors[i] *= std::exp(terms[k] * values.slopes[which][k][i]);
+      }
+      effects.push_back({name, level,
+                         hyper.roles().model->parameters()[shifted_parameters[which]].name,
+                         estimate_of(factors, weights)});
+    }
+  };
+  for (std::size_t i = 0; i < design.covariates().size(); ++i) {
+    const models::Covariate& covariate = design.covariates()[i];
+    if (covariate.levels.empty()) add(covariate.name, "", design.unit_step(i));
+    for (std::size_t level = 0; level < covariate.levels.size(); ++level)
+      add(covariate.name, covariate.levels[level], design.terms_at({{covariate.name, level}}));
+  }
+  return effects;
+}
+
 class CorePosterior final : public models::PopulationPosterior {
  public:
-  CorePosterior(Hyperparameters hyper, MarginalLikelihood likelihood, WeightedStates states)
-      : hyper_(std::move(hyper)), likelihood_(std::move(likelihood)), states_(std::move(states)) {}
+  /// The first `settled` axes stay at their medians.
+  CorePosterior(Hyperparameters hyper, MarginalLikelihood likelihood, WeightedStates states,
+                std::size_t settled = 0)
+      : hyper_(std::move(hyper)),
+        likelihood_(std::move(likelihood)),
+        states_(std::move(states)),
+        settled_(settled) {}
 
-  std::size_t dimensions() const override { return hyper_.unknowns().size(); }
+  std::size_t dimensions() const override { return hyper_.unknowns().size() - settled_; }
 
-  models::WeightedDraws draws(const models::Columns& scores) const override {
+  bool is_costly() const override {
+    // About a third of a millisecond for one state, which some hundred cores take.
+    constexpr double most_evaluations = 5e4;
+    return likelihood_.evaluations() > most_evaluations;
+  }
+
+  /// The cores that are left may say nothing of the error, which no prediction needs.
+  std::shared_ptr<const PopulationPosterior> without(
+      std::span<const std::size_t> profiles) const override {
+    return std::make_shared<const CorePosterior>(hyper_, likelihood_.without(profiles), states_,
+                                                 hyper_.error_axes());
+  }
+
+  models::WeightedDraws draws(const models::Columns& free_scores) const override {
+    models::Columns scores(hyper_.unknowns().size(), free_scores.cases());
+    for (std::size_t axis = 0; axis < dimensions(); ++axis)
+      std::ranges::copy(free_scores[axis], scores[settled_ + axis].begin());
     models::WeightedDraws drawn;
     // Fitting the map takes a fifth as long as a calibration, which by itself has no use for it.
     std::call_once(fitted_, [this] { map_.emplace(states_.states, states_.probabilities); });
@@ -124,7 +182,7 @@ class CorePosterior final : public models::PopulationPosterior {
           {hyper_.roles().model->parameters()[member.parameter].name, member.link});
     }
     for (std::size_t i = 0; i < states.cases(); ++i) {
-      drawn.population.draws.push_back(draw_at(members, values.correlation[i], i));
+      drawn.population.draws.push_back(draw_at(members, values, i));
     }
     return drawn;
   }
@@ -133,6 +191,7 @@ class CorePosterior final : public models::PopulationPosterior {
   Hyperparameters hyper_;
   MarginalLikelihood likelihood_;
   WeightedStates states_;
+  std::size_t settled_;
   mutable std::once_flag fitted_;
   mutable std::optional<TransportMap> map_;
 };
@@ -158,10 +217,33 @@ models::MeanSd linked_moments(Link link, double location, double sd) {
 std::shared_ptr<const models::PopulationPosterior> continuous_posterior(
     const Hyperparameters& hyper, const MarginalLikelihood& likelihood,
     const WeightedStates& states) {
-  // About a third of a millisecond for one state, which some hundred cores take.
-  constexpr double most_evaluations = 5e4;
-  if (likelihood.evaluations() > most_evaluations) return nullptr;
+  // A map of more cores than this could not be solved anyway.
+  constexpr std::size_t most_cores = 1000;
+  if (likelihood.cores() > most_cores) return nullptr;
   return std::make_shared<const CorePosterior>(hyper, likelihood, states);
+}
+
+void estimate_from_draws(const models::Population& population,
+                         std::vector<ParameterEstimate>& parameters) {
+  const std::size_t size = population.members.size();
+  const std::vector weights(population.draws.size(), 1.0 / population.draws.size());
+  for (std::size_t row = 0; row < size; ++row) {
+    const auto& [name, link] = population.members[row];
+    const auto estimate = std::ranges::find(parameters, name, &ParameterEstimate::name);
+    if (estimate == parameters.end()) continue;
+    models::Columns moments(2, weights.size());
+    for (std::size_t i = 0; i < weights.size(); ++i) {
+      const models::Population::Draw& draw = population.draws[i];
+      const auto factors = std::span(draw.factor).subspan(row * size, size);
+      const double variance =
+          std::inner_product(factors.begin(), factors.end(), factors.begin(), 0.0);
+      const auto [mean, sd] = linked_moments(link, draw.location[row], std::sqrt(variance));
+      moments[0][i] = mean;
+      moments[1][i] = sd;
+    }
+    estimate->mean = estimate_of(moments[0], weights);
+    estimate->sd = estimate_of(moments[1], weights);
+  }
 }
 
 IntervalEstimate estimate_of(std::span<const double> values, std::span<const double> weights) {
@@ -199,7 +281,7 @@ PopulationFit summarise(const CalibrationProblem& problem, const Hyperparameters
   for (std::size_t i = 0; i < weights.size(); ++i)
     core_priors[CorePrior::u_mean][i] += fast_core_score * core_priors[CorePrior::u_sd][i];
   for (const std::size_t i : equally_likely_states(weights, core_priors[CorePrior::u_mean])) {
-    fit.population.draws.push_back(draw_at(members, values.correlation[i], i));
+    fit.population.draws.push_back(draw_at(members, values, i));
     if (fit.error) fit.error->draws.push_back({values.absolute_error[i], values.relative_error[i]});
   }
 
@@ -209,7 +291,9 @@ PopulationFit summarise(const CalibrationProblem& problem, const Hyperparameters
   }
   if (one_factor && !roles.test_times.empty())
     fit.acceleration = estimate_of(values.stretch[0], weights);
+  fit.effects = covariate_effects(hyper, values, weights);
   for (const Unknown& unknown : hyper.unknowns()) {
+    if (!fit.priors.empty() && fit.priors.back().unknown == unknown.name) continue;
     fit.priors.push_back(
         {unknown.name, unknown.description.empty() ? "as in the study" : unknown.description});
   }

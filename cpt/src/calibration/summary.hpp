@@ -19,7 +19,7 @@ PopulationFit summarise(const CalibrationProblem& problem, const Hyperparameters
 Iteration iteration_at(const Hyperparameters& hyper, std::span<const double> state,
                        std::size_t number);
 
-/// Null for so many cores that the posterior is narrow, and costly to ask.
+/// Null for very many cores.
 std::shared_ptr<const models::PopulationPosterior> continuous_posterior(
     const Hyperparameters& hyper, const MarginalLikelihood& likelihood,
     const WeightedStates& states);

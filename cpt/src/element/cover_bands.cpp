@@ -22,12 +22,13 @@ std::tuple<const models::Inspection*, double, int> sort_key(const Observation& o
 
 void append_key(std::span<const Observation> readings, std::string& key) {
   for (const auto& [inspection, reading] : readings) {
-    const std::array<double, 6> numbers{
+    const std::array<double, 7> numbers{
         static_cast<double>(reinterpret_cast<std::uintptr_t>(inspection)),
         reading->value,
         reading->time,
         reading->depth,
         reading->thickness,
+        1.0 * reading->core,
         1.0 * models::censored_side(*reading)};
     key.append(reinterpret_cast<const char*>(numbers.data()), sizeof numbers);
   }

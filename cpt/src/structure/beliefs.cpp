@@ -7,6 +7,7 @@
 #include <unordered_map>
 #include <utility>
 
+#include "brine/cpt/internal/field_posterior.hpp"
 #include "brine/models/internal/curve.hpp"
 #include "brine/models/internal/inspection_kind.hpp"
 #include "brine/models/internal/reading_model.hpp"
@@ -59,7 +60,7 @@ std::uint64_t add_to_key(std::uint64_t key, double value, double step) {
 /// The evidence of an element that says more than whether its steel has depassivated.
 class OwnEvidence {
  public:
-  explicit OwnEvidence(const Structure& structure)
+  OwnEvidence(const Structure& structure, const std::optional<models::Linkage>& linkage)
       : inspections_(structure.inspections),
         elements_(structure.elements),
         spreads_(inspections_.size()) {
@@ -68,6 +69,7 @@ class OwnEvidence {
           std::ranges::minmax(inspections_[i].readings, {}, &models::Reading::value);
       spreads_[i] = most.value > least.value ? most.value - least.value : 1;
     }
+    if (linkage) measure_remoteness(*linkage);
   }
 
   /// Cored elements are grouped apart, so that they do not coarsen the groups of the others.
@@ -102,6 +104,23 @@ class OwnEvidence {
   }
 
  private:
+  /// In a field, a core also says much of its neighbours, and leaves less to be learnt there.
+  void measure_remoteness(const models::Linkage& linkage) {
+    std::vector<std::size_t> cores;
+    for (std::size_t place = 0; place < linkage.x.size(); ++place) {
+      if (is_cored(place)) cores.push_back(place);
+    }
+    for (std::size_t place = 0; !cores.empty() && place < linkage.x.size(); ++place) {
+      double nearest = HUGE_VAL;
+      for (const std::size_t core : cores) {
+        const double dx = linkage.x[core] - linkage.x[place];
+        const double dy = linkage.y[core] - linkage.y[place];
+        nearest = std::min(nearest, dx * dx + dy * dy);
+      }
+      remoteness_.push_back(nearest > 0 ? std::round(std::log2(nearest) / 2) : 0);
+    }
+  }
+
   bool is_cored(std::size_t element) const {
     return std::ranges::any_of(elements_[element].readings, [&](const ReadingIndex& index) {
       return models::kind_of(inspections_[index.inspection].method).cored;
@@ -109,7 +128,7 @@ class OwnEvidence {
   }
 
   std::uint64_t key(std::size_t element, double step) const {
-    std::uint64_t key = 0;
+    std::uint64_t key = remoteness_.empty() ? 0 : add_to_key(0, remoteness_[element], 0);
     for (const ReadingIndex& index : elements_[element].readings) {
       if (models::sees_state(inspections_[index.inspection].method)) continue;
       const models::Reading& reading = inspections_[index.inspection].readings[index.reading];
@@ -125,33 +144,21 @@ class OwnEvidence {
   const std::vector<models::Inspection>& inspections_;
   const std::vector<Element>& elements_;
   std::vector<double> spreads_;
+  /// How often the distance to the nearest core can be halved.
+  std::vector<double> remoteness_;
 };
 
-}  // namespace
-
-Beliefs beliefs_of(Structure structure, Question question, std::span<const PlannedReading> options,
-                   const Grouping& grouping, const Execution& execution) {
-  for (const models::Inspection& inspection : structure.inspections) {
-    if (!models::sees_state(inspection.method)) continue;
-    for (const models::Reading& reading : inspection.readings)
-      question.times.push_back(reading.time);
-  }
-  const std::size_t places = std::max<std::size_t>(structure.mapped, 1);
-  const Assessment assessment(std::move(structure), execution);
-  const Posterior posterior = assessment.solve(question);
+/// `typical` has the element that stands for each of the `spots`.
+template <typename Solved>
+Beliefs beliefs_from(const Solved& posterior, const Groups& spots,
+                     const std::vector<std::size_t>& typical,
+                     std::span<const PlannedReading> options, const Execution& execution) {
+  const std::size_t places = spots.of_item.size();
   Beliefs beliefs{.edges = posterior.times(), .warnings = posterior.warnings()};
-
-  const OwnEvidence own(assessment.structure());
-  const bool states_suffice =
-      std::ranges::all_of(options, models::sees_state, &PlannedReading::method);
-  const Groups spots = states_suffice ? Groups{std::vector<std::uint32_t>(places), {{0}}}
-                                      : own.groups(places, grouping.most_groups);
-  for (const auto& members : spots.members) {
+  for (const std::size_t element : typical) {
     if (execution.progress && places > 1)
-      execution.progress("Foreseeing readings",
-                         1.0 * beliefs.outcomes.size() / spots.members.size());
-    beliefs.outcomes.push_back(
-        posterior.outcomes(own.typical(members, grouping.quantile), options));
+      execution.progress("Foreseeing readings", 1.0 * beliefs.outcomes.size() / typical.size());
+    beliefs.outcomes.push_back(posterior.outcomes(element, options));
   }
 
   const auto curve_at = [&](std::size_t place) {
@@ -175,6 +182,35 @@ Beliefs beliefs_of(Structure structure, Question question, std::span<const Plann
   }
   beliefs.case_of_place = std::move(cases.of_item);
   beliefs.grouped = !spots.exact || !cases.exact;
+  return beliefs;
+}
+
+}  // namespace
+
+Beliefs beliefs_of(Structure structure, const std::optional<models::Linkage>& linkage, Question question, std::span<const PlannedReading> options,
+                   const Grouping& grouping, const Execution& execution) {
+  for (const models::Inspection& inspection : structure.inspections) {
+    if (!models::sees_state(inspection.method)) continue;
+    for (const models::Reading& reading : inspection.readings)
+      question.times.push_back(reading.time);
+  }
+  const std::size_t places = std::max<std::size_t>(structure.mapped, 1);
+  const OwnEvidence own(structure, linkage);
+  const bool states_suffice =
+      std::ranges::all_of(options, models::sees_state, &PlannedReading::method);
+  const Groups spots = states_suffice ? Groups{std::vector<std::uint32_t>(places), {{0}}}
+                                      : own.groups(places, grouping.most_groups);
+  std::vector<std::size_t> typical;
+  for (const auto& members : spots.members) typical.push_back(own.typical(members, grouping.quantile));
+  if (!linkage) {
+    return beliefs_from(Assessment(std::move(structure), execution).solve(question), spots, typical,
+                        options, execution);
+  }
+  Beliefs beliefs =
+      beliefs_from(FieldPosterior(std::move(structure), *linkage, question, execution, typical),
+                   spots, typical, options, execution);
+  // Elements with equal readings still differ in their neighbours.
+  beliefs.grouped = beliefs.grouped || (!states_suffice && typical.size() < places);
   return beliefs;
 }
 

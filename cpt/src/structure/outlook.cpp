@@ -98,7 +98,7 @@ Outlook outlook_by_networks(const Assessment& assessment, const Question& questi
         std::abs(reliability_index(probabilities_at(curve, {life})[0]) - target) < near_target;
     if (!placed && round < most_rounds) continue;
 
-    Outlook outlook{posterior, curve, found, {}, {}, {}, posterior.warnings()};
+    Outlook outlook{{curve, found, {}, {}, {}, posterior.warnings()}, posterior};
     if (outlook.warnings.empty()) append(outlook.warnings, of_curve, "for the curve, ");
     if (assessment.is_calibrated()) {
       const Posterior& drawn = rough.value();
@@ -138,26 +138,16 @@ struct MapShares {
 /// A map is solved first, and its shared states then draw the curve.
 Outlook outlook_of_map(const Assessment& assessment, const Question& question, double target) {
   const std::size_t elements = assessment.structure().mapped;
-  Outlook outlook{assessment.solve(question)};
-  const Posterior& posterior = outlook.posterior;
+  const Posterior posterior = assessment.solve(question);
+  const MapCounts counts{elements,
+                         {posterior.times(), posterior.answer()},
+                         posterior.map_counts(),
+                         [&](const auto& times) { return posterior.rough_map_counts(times); }};
+  Outlook outlook{
+      map_curves(counts, curve_times(question.times, assessment.structure().inspections), target,
+                 assessment.is_calibrated()),
+      posterior};
   outlook.warnings = posterior.warnings();
-  const MapShares exact(posterior.map_counts(), posterior.times(), elements);
-  std::optional<MapShares> latest;
-  outlook.curve = settled_curve(
-      curve_times(question.times, assessment.structure().inspections), target,
-      [&](const std::vector<double>& times) {
-        latest.emplace(posterior.rough_map_counts(times), times, elements);
-        return anchored_curve(latest->mean, {posterior.times(), posterior.answer()}).probability;
-      });
-  const MapShares& rough = latest.value();
-  outlook.service_life = service_life(outlook.curve, target);
-  outlook.low_count = anchored_curve(rough.count[0], exact.count[0]).probability;
-  outlook.high_count = anchored_curve(rough.count[1], exact.count[1]).probability;
-  for (auto* counts : {&outlook.low_count, &outlook.high_count}) {
-    for (double& count : *counts) count *= static_cast<double>(elements);
-  }
-  if (assessment.is_calibrated())
-    outlook.band = band_of(rough.band, exact.band, posterior.times(), outlook.curve.times, target);
 
   // Elements are not refined in proportion below this, so a stricter target asks about their mean.
   if (models::normal_cdf(-target) >= 20 * question.tolerance.absolute) return outlook;
@@ -180,6 +170,28 @@ Outlook outlook_of_map(const Assessment& assessment, const Question& question, d
 }
 
 }  // namespace
+
+Curves map_curves(const MapCounts& counts, std::vector<double> times, double target_reliability,
+                  bool with_band) {
+  const MapShares exact(counts.exact, counts.answer.times, counts.elements);
+  std::optional<MapShares> latest;
+  Curves curves{settled_curve(std::move(times), target_reliability, [&](const auto& more) {
+    latest.emplace(counts.rough(more), more, counts.elements);
+    return anchored_curve(latest->mean, counts.answer).probability;
+  })};
+  const MapShares& rough = latest.value();
+  curves.service_life = service_life(curves.curve, target_reliability);
+  curves.low_count = anchored_curve(rough.count[0], exact.count[0]).probability;
+  curves.high_count = anchored_curve(rough.count[1], exact.count[1]).probability;
+  for (auto* ends : {&curves.low_count, &curves.high_count}) {
+    for (double& count : *ends) count *= static_cast<double>(counts.elements);
+  }
+  if (with_band) {
+    curves.band = band_of(rough.band, exact.band, counts.answer.times, curves.curve.times,
+                          target_reliability);
+  }
+  return curves;
+}
 
 std::vector<double> curve_times(std::vector<double> times,
                                 std::span<const models::Inspection> inspections) {

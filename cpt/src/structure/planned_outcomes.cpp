@@ -1,4 +1,6 @@
 // What a reading not yet taken may show, in each state of the time to depassivation.
+#include "structure/planned_outcomes.hpp"
+
 #include <fmt/core.h>
 
 #include <algorithm>
@@ -7,18 +9,11 @@
 
 #include "brine/base/internal/parallel.hpp"
 #include "brine/models/internal/inspection_kind.hpp"
-#include "structure/element_view.hpp"
 
 namespace brine::cpt {
 namespace {
 
 using JointRows = std::vector<std::vector<double>>;
-
-/// Increasing true values, each with its joint probability with every state of the time node.
-struct Truths {
-  std::vector<double> values;
-  JointRows joint;
-};
 
 /// Bins of the reading follow the true values, and the error around the least and greatest of them.
 OutcomeModel read_with_error(const Truths& truths, const models::ReadingModel& model) {
@@ -146,11 +141,18 @@ std::vector<OutcomeModel> Posterior::outcomes(std::size_t element,
   // Given the state of the time node, readings of that state say nothing more.
   LocalEvidence evidence = view.evidence();
   evidence.state.clear();
-  const auto joint = any_sees(models::Target::cover) ? view.posterior(view.joint(), evidence)
-                                                     : std::vector<double>();
+  std::optional<Truths> covers;
+  if (any_sees(models::Target::cover))
+    covers = cover_truths(view.cover().cells(), view.posterior(view.joint(), evidence));
   const Particles particles =
       any_sees(models::Target::parameters) ? view.particles(evidence) : Particles();
+  return planned_outcomes(view.model(), layout.edges, particles, covers, planned);
+}
 
+std::vector<OutcomeModel> planned_outcomes(const models::Model& model, std::span<const double> edges,
+                                           const Particles& particles,
+                                           const std::optional<Truths>& covers,
+                                           std::span<const PlannedReading> planned) {
   std::vector<OutcomeModel> all(planned.size());
   parallel_for(all.size(), [&](std::size_t i) {
     models::Inspection inspection{
@@ -160,20 +162,20 @@ std::vector<OutcomeModel> Posterior::outcomes(std::size_t element,
     const models::Target target = models::target_of(inspection.method);
     if (target == models::Target::state) {
       all[i] = state_outcomes(models::StateModel::of(inspection.method).value(),
-                              time_index(layout.edges, planned[i].reading.time), layout.states());
+                              time_index(edges, planned[i].reading.time), edges.size() + 1);
       return;
     }
-    const auto model = models::ReadingModel::of(inspection.method);
-    if (!model)
+    const auto test = models::ReadingModel::of(inspection.method);
+    if (!test)
       throw InputError(fmt::format("a {} cannot be planned: it has no outcomes",
                                    models::kind_name(inspection.method)));
     const Truths truths =
-        target == models::Target::cover
-            ? cover_truths(view.cover().cells(), joint)
+        target == models::Target::cover && covers
+            ? *covers
             : sampled_truths(particles,
-                             models::true_values(view.model(), particles.values,
+                             models::true_values(model, particles.values,
                                                  {&inspection, inspection.readings.data()}));
-    all[i] = given_each_state(read_with_error(truths, *model));
+    all[i] = given_each_state(read_with_error(truths, *test));
   });
   return all;
 }

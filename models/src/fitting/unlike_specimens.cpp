@@ -90,4 +90,26 @@ std::optional<SurfaceContrast> find_surface_contrast(std::span<const double> sur
   return clearest == nullptr ? std::nullopt : std::optional(*clearest);
 }
 
+const ProfileLabels* find_splitting_labels(std::span<const double> surface_chlorides,
+                                           std::span<const double> diffusions,
+                                           std::span<const ProfileLabels> labels) {
+  constexpr double false_alarms = 0.01;
+  const ProfileLabels* clearest = nullptr;
+  double least = false_alarms / static_cast<double>(2 * std::max<std::size_t>(labels.size(), 1));
+  for (const auto values : {surface_chlorides, diffusions}) {
+    std::vector<double> logs(values.size());
+    std::ranges::transform(values, logs.begin(), [](double value) { return std::log(value); });
+    for (const ProfileLabels& column : labels) {
+      const SurfaceContrast contrast = contrast_of_groups(logs, column.values);
+      // Groups of one core each are names, and no kinds.
+      if (contrast.terms == 0 || 2 * (contrast.terms + 1) > logs.size()) continue;
+      const double chance = chance_of_contrast(contrast, logs);
+      if (chance >= least) continue;
+      least = chance;
+      clearest = &column;
+    }
+  }
+  return clearest;
+}
+
 }  // namespace brine::models

@@ -66,6 +66,24 @@ Population gaussian_population(const Population& population) {
   return {population.members, {{mean, factor}}};
 }
 
+Population population_at(const Population& population, std::span<const double> terms,
+                         const std::vector<std::vector<double>>& directions) {
+  Population moved = population;
+  const std::size_t members = population.members.size();
+  for (Population::Draw& draw : moved.draws) {
+    std::vector<double> slopes(directions.size() * members);
+    for (std::size_t entry = 0; entry < draw.slopes.size(); ++entry) {
+      const std::size_t term = entry / members;
+      const std::size_t member = entry % members;
+      draw.location[member] += terms[term] * draw.slopes[entry];
+      for (std::size_t k = 0; k < directions.size(); ++k)
+        slopes[k * members + member] += directions[k][term] * draw.slopes[entry];
+    }
+    draw.slopes = std::move(slopes);
+  }
+  return moved;
+}
+
 Population population_without(const Population& population,
                               const std::vector<std::string>& parameters) {
   Population rest;
@@ -78,6 +96,9 @@ Population population_without(const Population& population,
   for (const auto& draw : population.draws) {
     Population::Draw& own = rest.draws.emplace_back();
     for (const std::size_t i : kept) own.location.push_back(draw.location[i]);
+    for (std::size_t first = 0; first < draw.slopes.size(); first += draw.location.size()) {
+      for (const std::size_t i : kept) own.slopes.push_back(draw.slopes[first + i]);
+    }
     own.factor = factor_of(kept.size(), [&](std::size_t a, std::size_t b) {
       return draw_covariance(draw, kept[a], kept[b]);
     });

@@ -45,7 +45,34 @@ void check_population(const Population& population, const Model& model) {
   }
 }
 
+void check_correlation(std::string_view what, double correlation) {
+  if (correlation >= 0 && correlation <= 1) return;
+  throw InputError(
+      fmt::format("the correlation of {} is {}; it must lie from 0 to 1", what, correlation));
+}
+
 }  // namespace
+
+void RandomField::validate(const std::string& what, double correlation) const {
+  // 0.7 + 0.3 may come out a hair over 1.
+  constexpr double rounding = 1e-12;
+  check_correlation(what, correlation);
+  for (const double length : {length_x, length_y}) {
+    if (fit_length || (length > 0 && std::isfinite(length))) continue;
+    throw InputError(fmt::format(
+        "the correlation_length of {} is {:g} m; it must be positive, or \"fit\"", what, length));
+  }
+  if (!(nugget >= 0 && nugget <= 1)) {
+    throw InputError(fmt::format(
+        "the nugget of {} is {:g}; it is a share of the variance, from 0 to 1", what, nugget));
+  }
+  if (nugget + correlation > 1 + rounding) {
+    throw InputError(fmt::format(
+        "the nugget and the correlation of {} sum to {:g}; they are shares of one variance, so "
+        "together they cannot pass 1",
+        what, nugget + correlation));
+  }
+}
 
 Prior::Prior(const Model& model) : model_(&model) {
   for (const auto& info : model.parameters()) {
@@ -57,10 +84,7 @@ void Prior::set(std::string_view parameter, const Distribution& distribution, do
   constexpr double most_outside = 0.2;
   const std::size_t index = model_->parameter_index(parameter);
   const ParameterInfo& info = model_->parameters()[index];
-  if (!(correlation >= 0 && correlation <= 1)) {
-    throw InputError(fmt::format("the correlation of {} is {}; it must lie from 0 to 1", parameter,
-                                 correlation));
-  }
+  check_correlation(parameter, correlation);
   const double outside = probability_outside(distribution, info);
   if (distribution.is_fixed() && outside > 0) {
     throw InputError(fmt::format("{} is {}; it cannot be {}", parameter,
@@ -76,6 +100,15 @@ void Prior::set(std::string_view parameter, const Distribution& distribution, do
     throw InputError("reference_age is 0; it must be positive");
   }
   entries_[index] = {distribution, correlation, true};
+}
+
+void Prior::set_dependence(std::string_view parameter, double correlation,
+                           const std::optional<RandomField>& field) {
+  Entry& entry = entries_[model_->parameter_index(parameter)];
+  check_correlation(parameter, correlation);
+  if (field) field->validate(std::string(parameter), correlation);
+  entry.correlation = correlation;
+  entry.field = field;
 }
 
 void Prior::set(Population population) { set(std::move(population), nullptr); }

@@ -210,6 +210,8 @@ struct ProfileOptions {
   std::optional<double> time;
   double skip_depth = 0;
   std::size_t skip_first = 0;
+  /// The headings of columns that the caller reads itself, and that part one core from another.
+  std::vector<std::string> parting = {};
 };
 
 struct ProfileTable {

@@ -69,6 +69,16 @@ struct StatedPrior {
   std::string distribution;
 };
 
+/// What a covariate does to the mean of a parameter.
+struct CovariateEffect {
+  std::string covariate;
+  /// Empty for a column of numbers.
+  std::string level;
+  std::string parameter;
+  /// For each unit of the covariate, or for this level against the average level.
+  IntervalEstimate factor;
+};
+
 /// What a set of cores says about the concrete that they came from.
 struct PopulationFit {
   models::Population population;
@@ -88,6 +98,7 @@ struct PopulationFit {
   std::size_t states = 0;
   double effective_states = 0;
   Warnings warnings;
+  std::vector<CovariateEffect> effects = {};
 };
 
 }  // namespace brine::cpt

@@ -74,6 +74,21 @@ class Distribution {
   double offset_ = 0;
 };
 
+/// How a variable varies over a map. The normal scores of two elements correlate by
+/// r + (1 - r - nugget) exp(-d), where r is the correlation that all elements have and d is their
+/// distance in these lengths.
+struct RandomField {
+  double length_x = 0;
+  double length_y = 0;
+  double nugget = 0;
+  /// One length for both directions is to be estimated from the maps.
+  bool fit_length = false;
+  bool fit_nugget = false;
+
+  /// Throws InputError, naming `what`, for a field that cannot exist.
+  void validate(const std::string& what, double correlation) const;
+};
+
 double normal_pdf(double score);
 double normal_cdf(double score);
 /// Infinite at 0 and 1.

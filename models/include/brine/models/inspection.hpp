@@ -1,8 +1,10 @@
 #pragma once
 
 #include <cstddef>
+#include <cstdint>
 #include <limits>
 #include <memory>
+#include <optional>
 #include <string>
 #include <variant>
 #include <vector>
@@ -84,6 +86,27 @@ struct Reading {
   double y = 0;
   std::size_t line = 0;  ///< In the file that the reading came from, or 0.
   bool above = false;    ///< The reading was past the instrument's range, which ends at `value`.
+  /// Tells apart the cores of one inspection that have the same position and time.
+  std::uint32_t core = 0;
+};
+
+/// An unknown that is added to every reading of an inspection.
+struct SurveyOffset {
+  Distribution distribution;
+  /// With a field it varies over the map, and `correlation` is the part that is common to all.
+  std::optional<RandomField> field;
+  double correlation = 0;
+  /// The correlation with the offset of the previous inspection of the same kind.
+  double persistence = 0;
+};
+
+/// The lognormal cov by which a parameter of each core, and of the concrete over the steel, differs
+/// from the spot's own value.
+struct CoreScatter {
+  std::string parameter;
+  double cov = 0;
+
+  bool operator==(const CoreScatter&) const = default;
 };
 
 /// Readings taken by one method, with independent errors.

@@ -1,6 +1,7 @@
 #pragma once
 
 #include <memory>
+#include <optional>
 #include <string>
 #include <string_view>
 #include <vector>
@@ -23,6 +24,8 @@ struct Population {
   struct Draw {
     std::vector<double> location;
     std::vector<double> factor;  ///< Square and lower triangular, row by row.
+    /// What one unit of each term of the covariates adds to each location: [term][member].
+    std::vector<double> slopes = {};
   };
 
   std::vector<Member> members;
@@ -39,6 +42,10 @@ class Prior {
   /// `correlation` is that of the normal scores between any two elements or components. Throws
   /// InputError for an unknown name, or a distribution far outside the parameter's range.
   void set(std::string_view parameter, const Distribution& distribution, double correlation = 0);
+  /// How a parameter's values at different places go together. Call it after set(), which clears
+  /// it. A calibrated parameter needs no set().
+  void set_dependence(std::string_view parameter, double correlation,
+                      const std::optional<RandomField>& field);
   /// The population's members replace whatever distributions they had.
   void set(Population population);
   /// For the library's own use: `posterior` is where the draws came from, or null.
@@ -53,6 +60,9 @@ class Prior {
     return entries_[parameter].distribution;
   }
   double correlation(std::size_t parameter) const { return entries_[parameter].correlation; }
+  const std::optional<RandomField>& field(std::size_t parameter) const {
+    return entries_[parameter].field;
+  }
   /// Null without a calibration.
   const Population* population() const { return population_.get(); }
   const std::shared_ptr<const PopulationPosterior>& posterior() const { return posterior_; }
@@ -65,6 +75,7 @@ class Prior {
     Distribution distribution;
     double correlation = 0;
     bool given = false;
+    std::optional<RandomField> field = {};
   };
 
   const Model* model_;

@@ -1,5 +1,7 @@
 #pragma once
 
+#include <memory>
+#include <optional>
 #include <span>
 #include <vector>
 
@@ -27,6 +29,22 @@ struct Calibration : cpt::PopulationFit {
   Procedure procedure = Procedure::joint;
   /// At the study's band depths and times, or else at those of its cores.
   std::vector<Band> bands;
+  /// For the library's own use: where the draws of `population` came from, or null.
+  std::shared_ptr<const models::PopulationPosterior> posterior = nullptr;
+};
+
+/// The service life before inspections along one covariate, with the others as the study sets them.
+struct LifeTrend {
+  struct Point {
+    double value = 0;  ///< As in models::Covariate.
+    /// Nothing if it lies beyond the curve.
+    std::optional<double> life;
+    std::optional<double> shortest;
+    std::optional<double> longest;
+  };
+
+  std::size_t covariate = 0;  ///< In CalibrateSettings::covariates.
+  std::vector<Point> points;
 };
 
 /// Calibrates `study.profiles`, on default settings if the study has none. Throws InputError for

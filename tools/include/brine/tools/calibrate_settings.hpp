@@ -8,6 +8,7 @@
 
 #include "brine/cpt/resolution.hpp"
 #include "brine/models/distribution.hpp"
+#include "brine/models/profile.hpp"
 
 namespace brine {
 
@@ -28,6 +29,10 @@ struct CalibrateSettings {
   cpt::PublishedGrid published;
   /// As in models::ChlorideTest.
   double relative_error = 0;
+  /// The column of the zones is one of them.
+  std::vector<models::Covariate> covariates = {};
+  /// Where the bands are for. It stands over Study::at.
+  models::CovariateValues bands_at = {};
 };
 
 }  // namespace brine

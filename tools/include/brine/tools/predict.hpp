@@ -41,6 +41,7 @@ struct Prediction {
   std::vector<std::size_t> variables;
   std::optional<Calibration> calibration;
   Warnings warnings;
+  std::vector<LifeTrend> life_trends = {};
 };
 
 /// The probability of depassivation of one spot, before any of the study's inspections.

@@ -2,11 +2,13 @@
 
 #include <cstddef>
 #include <filesystem>
+#include <memory>
 #include <optional>
 #include <string>
 #include <vector>
 
 #include "brine/base/diagnostics.hpp"
+#include "brine/base/execution.hpp"
 #include "brine/cpt/resolution.hpp"
 #include "brine/models/inspection.hpp"
 #include "brine/models/prior.hpp"
@@ -37,7 +39,25 @@ struct StudyInspection {
   /// Several readings at one place and time are independent repeats, not a mistake.
   bool repeats = false;
   std::vector<ComponentRange> components;
+  /// Whether readings with no position are from different places of the member. If neither this nor
+  /// `repeats` is set, their scatter decides.
+  std::optional<bool> sample = {};
+  std::optional<models::SurveyOffset> offset = {};
+  /// Of a chloride inspection. It holds for every core of the study.
+  std::optional<std::vector<models::CoreScatter>> scatter = {};
 };
+
+/// A part of a structure that has an answer of its own.
+struct Zone {
+  std::string name;
+  /// The study's prior, with the zone's own parameters set over it.
+  models::Prior prior;
+  std::vector<std::string> own_parameters;
+  /// Those of the study's inspections that were made in it, with the readings taken there.
+  std::vector<StudyInspection> inspections;
+};
+
+struct ZoneContext;
 
 /// Components with parameters of their own. Groups are numbered one after another.
 struct ComponentGroup {
@@ -75,9 +95,23 @@ struct Study {
   /// The study file first, then the tables that it names.
   std::vector<InputRecord> inputs;
   Warnings warnings;
+
+  /// The values of the covariates that a prediction is for.
+  models::CovariateValues at = {};
+  /// The column that splits the structure, and its zones. See zone_studies().
+  std::string zone_column = {};
+  std::vector<Zone> zones = {};
+  /// With random fields, gaps inside a map's grid become elements.
+  bool fill_gaps = true;
+  /// For the library's own use: what the study of one zone has from the others.
+  std::shared_ptr<const ZoneContext> zone_context = nullptr;
 };
 
 /// Throws InputError with the file, the line, the value and the rule.
 Study read_study(const std::filesystem::path& file);
+
+/// A study for each of `study.zones`, in their order. It calibrates once for all of them. The
+/// workflows take these, and refuse a study that still has zones.
+std::vector<Study> zone_studies(const Study& study, const Execution& execution = {});
 
 }  // namespace brine

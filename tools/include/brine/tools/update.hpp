@@ -3,6 +3,7 @@
 #include <array>
 #include <cstddef>
 #include <optional>
+#include <string>
 #include <vector>
 
 #include "brine/base/execution.hpp"
@@ -91,6 +92,49 @@ struct MapUpdate {
   /// For each of `cover`: 1 if it was read as above that value, -1 if below, or else 0. It is empty
   /// if none was.
   std::vector<int> cover_censored;
+  /// Where the cover is a field: each element's true cover, given all the readings.
+  std::vector<cpt::IntervalEstimate> cover_estimate = {};
+  /// The elements that fill gaps of the grid, and have no reading.
+  std::size_t filled = 0;
+};
+
+/// A random field, as the maps show it.
+struct FieldEstimate {
+  /// A parameter's name, or such as "offset of inspection 2".
+  std::string name;
+  models::RandomField stated;
+  double correlation = 0;
+  /// Along x. What was not fitted has an interval of no width.
+  cpt::IntervalEstimate length;
+  cpt::IntervalEstimate nugget;
+  bool identified = true;
+};
+
+/// Half the mean squared difference between readings, against their distance.
+struct Variogram {
+  std::size_t inspection = 0;
+  std::vector<double> distances;
+  /// As a share of the variance of the readings.
+  std::vector<double> semivariances;
+};
+
+/// The part of an offset that all its readings have.
+struct OffsetEstimate {
+  std::size_t inspection = 0;
+  cpt::IntervalEstimate value;
+};
+
+/// What a sample of covers says of the member.
+struct CoverEstimate {
+  std::size_t readings = 0;
+  cpt::IntervalEstimate mean;
+  cpt::IntervalEstimate sd;
+};
+
+/// Potentials or indications from different places of the member.
+struct SampledPlaces {
+  std::size_t places = 0;
+  CorrodingElements corroding;
 };
 
 /// Probabilities are of depassivation. On a map they are means over the elements.
@@ -121,6 +165,18 @@ struct Update {
   Warnings warnings;
   /// Around `curve`: from a network, after a calibration.
   std::optional<CalibrationBand> band;
+
+  /// If set, the probabilities are means over these places.
+  std::optional<SampledPlaces> sampled_places = {};
+  std::optional<CoverEstimate> sampled_cover = {};
+  std::vector<FieldEstimate> fields = {};
+  std::vector<Variogram> variograms = {};
+  std::vector<OffsetEstimate> offsets = {};
+  std::vector<models::CoreScatter> scatter = {};
+  std::vector<LifeTrend> life_trends = {};
+  /// How many sweeps of Gibbs sampling solved the network, if it has fields or shared errors.
+  /// `last_change` is then the largest standard error.
+  std::optional<std::size_t> sweeps = {};
 };
 
 /// The prediction given the study's inspections: for a map if any has positions, else for one spot.

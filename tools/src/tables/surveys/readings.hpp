@@ -42,6 +42,8 @@ struct ReadingOptions {
   SiteMarks marks;
   /// Chloride readings nearer the surface are left out.
   double skip_depth = 0;
+  /// The heading of the column of zones, if the study has one.
+  std::string zone_column = {};
 };
 
 struct ReadingTable {
@@ -51,7 +53,12 @@ struct ReadingTable {
   Warnings warnings;
   StatedUnit unit;  ///< That the readings were written in.
   std::vector<StatedElectrode> electrodes;
+  /// Of each reading, if the table has that column.
+  std::vector<std::string> zones = {};
 };
+
+/// Gives the cores the positions in the columns x and y, if the table has both as lengths.
+void locate_profiles(const Table& table, std::vector<models::Profile>& profiles);
 
 models::Dimension reading_dimension(const std::string& kind);
 

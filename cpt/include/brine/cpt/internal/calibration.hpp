@@ -25,6 +25,7 @@ struct CalibrationProblem {
   std::size_t max_iterations = 30;
   /// Of the given `error`, as in models::ReadingModel.
   double relative_error = 0;
+  std::span<const models::Covariate> covariates = {};
 };
 
 struct CalibrationResult {
@@ -32,6 +33,10 @@ struct CalibrationResult {
   /// Null if the draws of `fit` are all that there is.
   std::shared_ptr<const models::PopulationPosterior> posterior;
 };
+
+/// Sets the mean and sd of those `parameters` that are members of the population, from its draws.
+void estimate_from_draws(const models::Population& population,
+                         std::vector<ParameterEstimate>& parameters);
 
 /// The loops stop when the age factor moves by less than this.
 inline constexpr double age_factor_tolerance = 1e-3;

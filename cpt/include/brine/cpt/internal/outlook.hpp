@@ -8,11 +8,9 @@
 
 namespace brine::cpt {
 
-/// The answer to a question over all time.
-struct Outlook {
-  /// At the question's times and, unless it is a map's, at the service life.
-  Posterior posterior;
-  /// It passes through the posterior's answers, and between them follows a coarser network.
+/// An answer over all time.
+struct Curves {
+  /// It passes through the exact answers, and between them follows a rougher solution.
   ProbabilityCurve curve;
   /// When the reliability index falls to the target, if it does within the curve.
   std::optional<double> service_life;
@@ -23,6 +21,24 @@ struct Outlook {
   std::vector<double> high_count;
   Warnings warnings;
 };
+
+struct Outlook : Curves {
+  /// At the question's times and, unless it is a map's, at the service life.
+  Posterior posterior;
+};
+
+/// How many of a map's elements have depassivated, in some likely states of what they share.
+struct MapCounts {
+  std::size_t elements = 0;
+  /// The mean over the elements, at the times of `exact`.
+  ProbabilityCurve answer;
+  std::vector<models::CountInState> exact;
+  std::function<std::vector<models::CountInState>(const std::vector<double>& times)> rough;
+};
+
+/// On `times`, and more of them if the service life needs it.
+Curves map_curves(const MapCounts& counts, std::vector<double> times, double target_reliability,
+                  bool with_band);
 
 Outlook outlook_of(const Assessment& assessment, const Question& question,
                    double target_reliability);

@@ -45,4 +45,10 @@ std::optional<SurfaceContrast> find_surface_contrast(std::span<const double> sur
                                                      std::span<const AgedCoefficient> coefficients,
                                                      std::span<const ProfileLabels> labels);
 
+/// The column that most clearly splits the cores by their surface chloride or their diffusion; null
+/// if none does. Those two are by core, as the labels are.
+const ProfileLabels* find_splitting_labels(std::span<const double> surface_chlorides,
+                                           std::span<const double> diffusions,
+                                           std::span<const ProfileLabels> labels);
+
 }  // namespace brine::models

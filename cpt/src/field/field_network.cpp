@@ -1,0 +1,168 @@
+#include "field/field_network.hpp"
+
+#include <fmt/core.h>
+
+#include <Eigen/Eigenvalues>
+#include <algorithm>
+#include <cmath>
+
+#include "brine/base/internal/parallel.hpp"
+#include "brine/base/internal/text.hpp"
+#include "brine/models/internal/inspection_kind.hpp"
+#include "element/element_sampler.hpp"
+#include "field/time_table.hpp"
+
+namespace brine::cpt {
+namespace {
+
+/// Readings that leave a node under this share of its variance hold it still while the shared
+/// unknowns move.
+constexpr double pinning_precision = 2;
+
+std::vector<double> in_lengths(std::vector<double> positions, const Layer& layer,
+                               double models::RandomField::*length) {
+  if (!layer.field) return {};
+  if (layer.field->stated().fit_length) return positions;
+  for (double& position : positions) position /= layer.field->stated().*length;
+  return positions;
+}
+
+/// Without a nugget the nearest sites screen off the rest, and few parents are needed. These keep
+/// correlations within about 0.01 on a small map, and 0.03 on a large one.
+std::size_t parent_count(const Layer& layer, std::size_t sites) {
+  constexpr std::size_t small_map = 300;
+  if (!layer.field) return 0;
+  const models::RandomField& stated = layer.field->stated();
+  return (stated.nugget > 0 || stated.fit_nugget ? 14 : 8) + (sites <= small_map ? 10 : 0);
+}
+
+/// The fitted posterior over the standard normal prior, less any direction in which it is wider.
+void fit_open_element(const ParameterSpace& space, std::uint64_t key, OpenElement& open) {
+  using Matrix = Eigen::Matrix<double, Eigen::Dynamic, Eigen::Dynamic, Eigen::RowMajor>;
+  const Gaussian fit = fit_folded_readings({space, open.folded}, key).posterior.whole;
+  const auto size = static_cast<long>(space.dimensions());
+  if (size == 0) return;
+  const Eigen::Map<const Matrix> factor(fit.factor.data(), size, size);
+  const Eigen::SelfAdjointEigenSolver<Eigen::MatrixXd> axes(factor * factor.transpose());
+  const Eigen::ArrayXd added = (axes.eigenvalues().array().inverse() - 1).max(0);
+  const Matrix precision =
+      axes.eigenvectors() * added.matrix().asDiagonal() * axes.eigenvectors().transpose();
+  const Eigen::Map<const Eigen::VectorXd> mean(fit.mean.data(), size);
+  const Eigen::VectorXd pull = precision * mean + mean;
+  open.precision.assign(precision.data(), precision.data() + precision.size());
+  open.pull.assign(pull.begin(), pull.end());
+}
+
+void check_field_memory(const FieldNetwork& network, const Execution& execution) {
+  // Upper bounds: an element with its readings, its part in one field with the graph and the
+  // chains' copies, and the tallies of one probability.
+  constexpr double element_bytes = 400;
+  constexpr double field_bytes = 450;
+  constexpr double edge_bytes = 72;
+  const double bytes =
+      static_cast<double>(network.elements()) *
+      (element_bytes + field_bytes * static_cast<double>(network.layers.own_parts()) +
+       edge_bytes * static_cast<double>(network.edges.size()));
+  if (bytes <= execution.max_bytes) return;
+  throw InputError(fmt::format(
+      "the fields of {} elements need about {}, and the limit is {}; raise --max-memory, or thin "
+      "the map",
+      network.elements(), describe_bytes(bytes), describe_bytes(execution.max_bytes)));
+}
+
+}  // namespace
+
+OwnField::OwnField(const Layers& layers, const Layer& own_layer, std::vector<std::uint8_t> sharp)
+    : layer(&own_layer),
+      pinned(std::move(sharp)),
+      pins(std::ranges::count(pinned, 1)),
+      graph(in_lengths(layers.linkage().x, own_layer, &models::RandomField::length_x),
+            in_lengths(layers.linkage().y, own_layer, &models::RandomField::length_y),
+            pinned.size(), parent_count(own_layer, pinned.size()), pinned) {}
+
+std::vector<float> OwnField::weights(const Layers& layers, std::span<const double> unknowns) const {
+  if (!layer->field) return graph.weights(1, 1);
+  const models::RandomField field = layers.field_at(*layer, unknowns);
+  const double length = field.fit_length ? field.length_x : 1;
+  const double nugget = layer->field->own_nugget(field);
+  return layer->field->scores() > 0 ? graph.blended_weights(length, nugget)
+                                    : graph.weights(length, nugget);
+}
+
+FieldNetwork::FieldNetwork(Structure given, models::Linkage links,
+                           const std::vector<double>& asked_times, const Execution& execution)
+    : structure(std::move(given)),
+      linkage(std::move(links)),
+      layers(structure, linkage),
+      readings(structure, layers),
+      times(time_edges(asked_times)),
+      edges(merged_times(times, readings.seen_times())) {
+  check_field_memory(*this, execution);
+  std::vector<std::size_t> seen;
+  for (const double time : times) asked.push_back(time_index(edges, time));
+  for (const double time : readings.seen_times()) seen.push_back(time_index(edges, time));
+  for (std::size_t state = 0; state <= edges.size(); ++state)
+    seen_states.push_back(std::ranges::lower_bound(seen, state) - seen.begin());
+  auto tabulated = time_table(layers, edges, execution.seed);
+  find_open_elements(!tabulated, execution.seed);
+  if (tabulated) {
+    table = std::move(*tabulated);
+    seen_table = table.coarsened(seen);
+  }
+  add_fields();
+}
+
+void FieldNetwork::find_open_elements(bool all, std::uint64_t key) {
+  std::vector<std::uint8_t> folds;
+  for (const models::Inspection& inspection : structure.inspections)
+    folds.push_back(models::target_of(inspection.method) == models::Target::parameters ? 1 : 0);
+  is_open.resize(elements());
+  for (std::size_t element = 0; element < elements(); ++element) {
+    const auto is_folded = [&](const ReadingIndex& index) { return folds[index.inspection] != 0; };
+    if (all || std::ranges::any_of(structure.elements[element].readings, is_folded)) {
+      is_open[element] = 1;
+      open.push_back({element, readings.evidence(element).folded});
+    } else {
+      tabled.push_back(element);
+    }
+  }
+  parallel_for(open.size(), [&](std::size_t i) { fit_open_element(layers.space(), key, open[i]); });
+}
+
+void FieldNetwork::add_fields() {
+  // In spacings: the least length that single sites cross slowly, and the side of the least block.
+  constexpr double least_length = 1.2;
+  constexpr double least_side = 6;
+  constexpr double growth = 2.5;
+  // In lengths. A larger hump moves hardly further than its parts do.
+  constexpr double largest_side = 8;
+  const std::size_t axes = layers.space().dimensions();
+  const std::vector<double> at_rest(layers.nodes());
+  for (const Layer& layer : layers.all()) {
+    if (!layer.own) continue;
+    std::vector<std::uint8_t> sharp(elements());
+    for (std::size_t i = 0; layer.node == layers.cover_node() && i < sharp.size(); ++i)
+      sharp[i] = readings.cover_hint(i, at_rest.data()).precision > pinning_precision ? 1 : 0;
+    for (std::size_t i = 0; layer.node < layers.cover_node() && i < open.size(); ++i) {
+      const double precision = open[i].precision[layers.node_axes()[layer.node] * (axes + 1)];
+      sharp[open[i].element] = precision > pinning_precision ? 1 : 0;
+    }
+    OwnField& field = fields.emplace_back(layers, layer, sharp);
+    if (!layer.field || 4 * field.pins > 3 * elements() + 4 * open.size()) continue;
+    const auto [left, right] = std::ranges::minmax(field.graph.x());
+    const auto [bottom, top] = std::ranges::minmax(field.graph.y());
+    const double extent = std::max(right - left, top - bottom);
+    const double spacing = models::mean_spacing(right - left, top - bottom, linkage.x.size());
+    const double length = layer.field->stated().fit_length ? extent / largest_side : 1;
+    if (!(spacing > 0) || length < least_length * spacing) continue;
+    std::ranges::transform(sharp, is_open, sharp.begin(), std::bit_or());
+    double side = least_side * spacing;
+    for (; side < std::min(largest_side * length, 1.5 * extent); side *= growth) {
+      for (const double phase : {0.25, 0.75})
+        field.blocks.emplace_back(field.graph, side, phase, sharp);
+    }
+    if (extent < largest_side * length) field.blocks.emplace_back(field.graph, HUGE_VAL, 0.5, sharp);
+  }
+}
+
+}  // namespace brine::cpt

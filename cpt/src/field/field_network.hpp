@@ -1,0 +1,74 @@
+#pragma once
+
+#include <cstdint>
+#include <deque>
+#include <optional>
+#include <vector>
+
+#include "brine/base/execution.hpp"
+#include "brine/bn/internal/interpolated_table.hpp"
+#include "field/site_readings.hpp"
+
+namespace brine::cpt {
+
+/// An element that no table describes, as one with a core. The chains hold all its parameters.
+struct OpenElement {
+  std::size_t element = 0;
+  std::vector<Observation> folded;
+  /// Roughly what those readings say of its coordinates, as a normal likelihood: a precision, row by
+  /// row, and that times its middle.
+  std::vector<double> precision;
+  std::vector<double> pull;
+};
+
+/// The own part of one layer, over all elements.
+struct OwnField {
+  /// `sharp` marks the elements at which readings all but fix the layer's node.
+  OwnField(const Layers& layers, const Layer& own_layer, std::vector<std::uint8_t> sharp);
+
+  /// At these unknowns.
+  std::vector<float> weights(const Layers& layers, std::span<const double> unknowns) const;
+
+  const Layer* layer;
+  std::vector<std::uint8_t> pinned;
+  std::size_t pins;
+  bn::FieldGraph graph;
+  /// Two partitions of each size, from the smallest.
+  std::vector<bn::BlockPartition> blocks;
+};
+
+/// All of the network that the chains have in common. Its parts point into one another, so it stays
+/// where it was made.
+struct FieldNetwork {
+  FieldNetwork(Structure given, models::Linkage links, const std::vector<double>& asked_times,
+               const Execution& execution);
+  FieldNetwork(const FieldNetwork&) = delete;
+  FieldNetwork& operator=(const FieldNetwork&) = delete;
+
+  std::size_t elements() const { return structure.elements.size(); }
+
+  Structure structure;
+  models::Linkage linkage;
+  Layers layers;
+  SiteReadings readings;
+  std::vector<double> times;
+  /// The edges of the time node, and which of them are `times`.
+  std::vector<double> edges;
+  std::vector<std::size_t> asked;
+  /// For each state of the time node, the state that the readings see it as.
+  std::vector<std::size_t> seen_states;
+  /// With all the edges, and with those that readings see.
+  bn::InterpolatedTable table;
+  bn::InterpolatedTable seen_table;
+  std::vector<OpenElement> open;
+  /// For each element, 1 if it is open; and the others.
+  std::vector<std::uint8_t> is_open;
+  std::vector<std::uint32_t> tabled;
+  std::deque<OwnField> fields;
+
+ private:
+  void find_open_elements(bool all, std::uint64_t key);
+  void add_fields();
+};
+
+}  // namespace brine::cpt

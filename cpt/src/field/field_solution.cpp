@@ -1,0 +1,270 @@
+// Runs the chains, and judges their error by the method of batch means.
+#include "field/field_solution.hpp"
+
+#include <fmt/core.h>
+
+#include <algorithm>
+#include <cmath>
+#include <memory>
+
+#include "brine/base/internal/parallel.hpp"
+#include "field/chain.hpp"
+
+namespace brine::cpt {
+namespace {
+
+/// An even sample of a series of unknown length: between half of `most` items and all of them.
+template <typename Item>
+class ThinnedSeries {
+ public:
+  explicit ThinnedSeries(std::size_t most) : most_(most + most % 2) {}
+
+  template <typename Make>
+  void offer(const Make& make) {
+    if (offered_++ % stride_ != 0) return;
+    if (items.size() == most_) {
+      for (std::size_t i = 1; i < most_ / 2; ++i) items[i] = std::move(items[2 * i]);
+      items.resize(most_ / 2);
+      stride_ *= 2;
+    }
+    items.push_back(make());
+  }
+
+  std::vector<Item> items;
+
+ private:
+  std::size_t most_;
+  std::size_t offered_ = 0;
+  std::size_t stride_ = 1;
+};
+
+/// How long the chains run.
+struct Schedule {
+  Schedule(const FieldNetwork& network, const Tolerance& tolerance) {
+    // The default tolerance gives 0.004, at which no element of a thousand errs by 0.02.
+    constexpr double errors_in_tolerance = 4;
+    // With fewer elements each is worth more work: a thousand take about 2 s on two cores.
+    constexpr double sweeps_of_a_thousand = 9000;
+    constexpr double most_sweeps = 120000;
+    constexpr double fewest_sweeps = 360;
+    // An open element takes as long as this many others.
+    constexpr double open_cost = 30;
+    // Each chain must first forget its start, so a large map has only enough to compare.
+    constexpr double large_map = 5000;
+    target = errors_in_tolerance * tolerance.absolute;
+    const double size = static_cast<double>(network.tabled.size()) +
+                        open_cost * static_cast<double>(network.open.size());
+    const double effort = std::pow(Tolerance().absolute / tolerance.absolute, 2);
+    const double sweeps = std::max(
+        std::min(sweeps_of_a_thousand * std::sqrt(1000 / size), most_sweeps) * std::min(effort, 1e3),
+        fewest_sweeps);
+    chains = size > large_map ? 2 : 4;
+    const double each = sweeps / static_cast<double>(chains);
+    // The steps of each shared unknown take some dozens of sweeps to learn.
+    const double to_learn = 120 + 40 * static_cast<double>(network.layers.unknowns());
+    warm_up = static_cast<std::size_t>(std::max(std::min(to_learn, each / 3), each / 16));
+    batch = static_cast<std::size_t>(each - static_cast<double>(warm_up)) / most_batches;
+  }
+
+  static constexpr std::size_t most_batches = 8;
+  /// Of all chains together, for a standard error that is itself good to a fifth.
+  static constexpr std::size_t fewest_batches = 12;
+  double target;
+  std::size_t chains;
+  std::size_t warm_up;
+  std::size_t batch;
+};
+
+/// A chain, and what it has seen.
+class ChainRecord {
+ public:
+  ChainRecord(const FieldSolution& solution, std::uint64_t key, std::size_t shared,
+              std::size_t elements)
+      : chain(solution.network, key),
+        shared_draws(shared),
+        element_draws(elements),
+        covers(solution.cover_scores.size()),
+        solution_(&solution) {}
+
+  void run_batch(std::size_t sweeps) {
+    const FieldNetwork& network = solution_->network;
+    const std::size_t times = network.times.size();
+    sums.assign(network.elements() * times, 0);
+    for (std::size_t sweep = 0; sweep < sweeps; ++sweep) {
+      chain.sweep(false);
+      const std::vector<double>& given = chain.probabilities();
+      std::ranges::transform(sums, given, sums.begin(), std::plus());
+      shared_draws.offer([&] {
+        const std::size_t counted = std::max<std::size_t>(network.structure.mapped, 1);
+        return SharedDraw{
+            chain.state().shared,
+            {1, models::count_elements(std::span(given).first(counted * times), times)}};
+      });
+      element_draws.offer([&] { return draw_elements(); });
+      add_covers();
+    }
+  }
+
+  Chain chain;
+  std::vector<double> sums;
+  ThinnedSeries<SharedDraw> shared_draws;
+  ThinnedSeries<ElementDraws> element_draws;
+  /// The sums of each cover's score and of its square.
+  std::vector<std::array<double, 2>> covers;
+
+ private:
+  void add_covers() {
+    const Layers& layers = solution_->network.layers;
+    std::vector<double> own(layers.own_parts());
+    for (std::size_t element = 0; element < covers.size(); ++element) {
+      chain.state().sample.values_at(element, own);
+      const double score =
+          layers.node_at(chain.state().shared, layers.cover_node(), element, own.data());
+      covers[element][0] += score;
+      covers[element][1] += score * score;
+    }
+  }
+
+  ElementDraws draw_elements() const {
+    const FieldNetwork& network = solution_->network;
+    const Layers& layers = network.layers;
+    const ChainState& state = chain.state();
+    ElementMessages messages(network, state.shared);
+    std::vector<double> own(layers.own_parts());
+    ElementDraws draws;
+    for (const std::size_t element : solution_->kept) {
+      state.sample.values_at(element, own);
+      messages.weigh(element, own.data());
+      std::vector<double> coordinates(layers.space().dimensions() + 1, std::nan(""));
+      for (std::size_t node = 0; node <= layers.cover_node(); ++node)
+        coordinates[layers.node_axes()[node]] = messages.nodes()[node];
+      if (network.is_open[element] != 0) {
+        const auto open = std::ranges::lower_bound(network.open, element, {}, &OpenElement::element);
+        for (std::size_t k = 0; k < layers.own_axes().size(); ++k)
+          coordinates[layers.own_axes()[k]] = state.own_scores[open - network.open.begin()][k];
+      }
+      draws.coordinates.insert(draws.coordinates.end(), coordinates.begin(), coordinates.end());
+      const double largest = std::ranges::max(messages.states());
+      for (const double likelihood : messages.states())
+        draws.states.push_back(static_cast<float>(likelihood / largest));
+    }
+    return draws;
+  }
+
+  const FieldSolution* solution_;
+};
+
+using ChainRecords = std::vector<std::unique_ptr<ChainRecord>>;
+
+/// An element that a chain has not made possible by now cannot be.
+void refuse_impossible_elements(const FieldNetwork& network, const ChainState& state) {
+  ElementMessages messages(network, state.shared);
+  std::vector<double> own(network.fields.size());
+  for (std::size_t element = 0; element < network.elements(); ++element) {
+    state.sample.values_at(element, own);
+    const double log_likelihood = state.sample.log_likelihoods[element];
+    const double of_state = log_likelihood - messages.weigh(element, own.data());
+    const bool ruled_out = network.is_open[element] == 0 &&
+                           std::ranges::min(messages.states()) == 0 &&
+                           of_state < std::log(100 * bn::least_state_probability);
+    if (std::isfinite(log_likelihood) && !ruled_out) continue;
+    LocalEvidence evidence = network.readings.evidence(element);
+    for (const auto* more : {&evidence.cover, &evidence.folded})
+      evidence.state.insert(evidence.state.end(), more->begin(), more->end());
+    refuse_as_impossible(evidence.state);
+  }
+}
+
+void run_batches(const Schedule& schedule, const Execution& execution, ChainRecords& records,
+                 FieldSolution& solution) {
+  std::vector<double>& means = solution.probabilities;
+  means.resize(solution.network.elements() * solution.network.times.size());
+  solution.standard_errors.resize(means.size());
+  std::vector<double> squares(means.size());
+  double batches = 0;
+  for (std::size_t round = 1; round <= Schedule::most_batches; ++round) {
+    if (execution.progress)
+      execution.progress("Sampling the fields", 1.0 * round / (Schedule::most_batches + 1));
+    parallel_for(records.size(), [&](std::size_t i) { records[i]->run_batch(schedule.batch); });
+    for (const auto& record : records) {
+      ++batches;
+      for (std::size_t k = 0; k < means.size(); ++k) {
+        const double value = record->sums[k] / static_cast<double>(schedule.batch);
+        const double surprise = value - means[k];
+        means[k] += surprise / batches;
+        squares[k] += surprise * (value - means[k]);
+      }
+    }
+    solution.sweeps += records.size() * schedule.batch;
+    std::ranges::transform(squares, solution.standard_errors.begin(), [&](double square) {
+      return std::sqrt(std::max(square, 0.0) / (batches * (batches - 1)));
+    });
+    // A spot is the whole answer, where an element of a map is one of many.
+    const double target = schedule.target / (solution.network.structure.is_spot ? 4 : 1);
+    if (batches >= Schedule::fewest_batches && std::ranges::max(solution.standard_errors) <= target)
+      break;
+  }
+}
+
+void warn_of_sampling_error(const Schedule& schedule, FieldSolution& solution) {
+  // Errors that are estimated scatter, and the largest of many lies well above the true ones.
+  constexpr double usual_quantile = 0.99;
+  constexpr double tolerated = 2.5;
+  std::vector<double> errors = solution.standard_errors;
+  const auto usual = errors.begin() + static_cast<long>(usual_quantile * errors.size());
+  std::ranges::nth_element(errors, usual);
+  if (*usual <= tolerated * schedule.target) return;
+  solution.warnings.push_back(
+      {"sampling_error",
+       fmt::format("the probabilities of single elements have standard errors of up to about "
+                   "{:.2g} after {} sweeps; their mean errs less. Halving the tolerance under "
+                   "[predict] halves that, and takes four times as long",
+                   *usual, solution.sweeps)});
+}
+
+}  // namespace
+
+FieldSolution::FieldSolution(Structure structure, models::Linkage linkage, const Question& question,
+                             const Execution& execution, std::vector<std::size_t> watched)
+    : network(std::move(structure), std::move(linkage), question.times, execution),
+      seed(execution.seed),
+      kept(std::move(watched)) {
+  // They place the ends of an interval to a tenth of an sd, and draw a smooth curve.
+  constexpr std::size_t shared_kept = 2048;
+  constexpr std::size_t most_kept = 509;
+  constexpr std::size_t cases_kept = 65536;
+  constexpr std::size_t map_draws = 384;
+  constexpr std::size_t watched_draws = 4096;
+  std::size_t draws = watched_draws;
+  if (kept.empty()) {
+    const std::size_t counted = std::max<std::size_t>(network.structure.mapped, 1);
+    const std::size_t count = std::min(counted, most_kept);
+    for (std::size_t i = 0; i < count; ++i) kept.push_back((2 * i + 1) * counted / (2 * count));
+    draws = std::min(cases_kept / count, map_draws + cases_kept / (count * count));
+  }
+  if (network.layers.space().prior().field(network.layers.space().cover_parameter()))
+    cover_scores.resize(network.structure.mapped);
+  const Schedule schedule(network, question.tolerance);
+  ChainRecords records(schedule.chains);
+  if (execution.progress) execution.progress("Sampling the fields", 0);
+  parallel_for(records.size(), [&](std::size_t i) {
+    records[i] = std::make_unique<ChainRecord>(*this, models::mix_keys(seed, i),
+                                               shared_kept / records.size(), draws / records.size());
+    for (std::size_t sweep = 0; sweep < schedule.warm_up; ++sweep) records[i]->chain.sweep(true);
+    refuse_impossible_elements(network, records[i]->chain.state());
+  });
+  run_batches(schedule, execution, records, *this);
+  if (execution.progress) execution.progress("Sampling the fields", 1);
+  warn_of_sampling_error(schedule, *this);
+  for (const auto& record : records) {
+    std::ranges::move(record->shared_draws.items, std::back_inserter(shared_draws));
+    std::ranges::move(record->element_draws.items, std::back_inserter(element_draws));
+    for (std::size_t i = 0; i < cover_scores.size(); ++i) {
+      cover_scores[i].mean += record->covers[i][0] / static_cast<double>(sweeps);
+      cover_scores[i].sd += record->covers[i][1] / static_cast<double>(sweeps);
+    }
+  }
+  for (auto& [mean, sd] : cover_scores) sd = std::sqrt(std::max(sd - mean * mean, 0.0));
+}
+
+}  // namespace brine::cpt

@@ -1,0 +1,18 @@
+#pragma once
+
+#include <cstdint>
+#include <optional>
+#include <span>
+
+#include "brine/bn/internal/interpolated_table.hpp"
+#include "field/layers.hpp"
+
+namespace brine::cpt {
+
+/// The table of an element's time to depassivation given its nodes, with its other parameters
+/// sampled out. Its parents are the first of the nodes. Nothing if so many of them matter that a
+/// table would be too coarse.
+std::optional<bn::InterpolatedTable> time_table(const Layers& layers, std::span<const double> edges,
+                                                std::uint64_t key);
+
+}  // namespace brine::cpt
