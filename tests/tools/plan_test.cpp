@@ -11,7 +11,7 @@
 #include "support/catch.hpp"
 #include "support/program.hpp"
 #include "tools/planned_studies.hpp"
-#include "workflows/resolved_inspections.hpp"
+#include "workflows/situation.hpp"
 
 namespace brine {
 namespace {
@@ -298,11 +298,11 @@ TEST_CASE("elements that share their outcomes have nearly the value that each wo
   for (int i = 0; i < 60; ++i) covers.readings.push_back({.value = 0.046 + 1e-4 * i, .x = 1.0 * i});
   const cpt::PlannedReading core{options[0].method, options[0].reading};
   const auto beliefs_in = [&](cpt::Structure structure) {
-    return cpt::beliefs_of(std::move(structure), {{30 * year, 50 * year}}, {&core, 1},
+    return cpt::beliefs_of(std::move(structure), std::nullopt, {{30 * year, 50 * year}}, {&core, 1},
                            {.most_groups = 4}, {});
   };
   const cpt::Beliefs map =
-      beliefs_in(structure_of(study.prior, {{covers}}, lay_out_map({&covers, 1}, study.prior, {})));
+      beliefs_in(situation_of(study, {{covers}}, {study.prior}, {}).take_structure());
   REQUIRE((map.grouped && map.outcomes.size() <= 5));
   const auto value = [](const cpt::Beliefs& beliefs, std::size_t place) {
     const models::RepairDecision decision({30 * year, 50 * year, 0.02, 1000, 4000}, {30 * year},

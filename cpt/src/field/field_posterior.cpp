@@ -101,10 +101,6 @@ std::size_t FieldPosterior::sweeps() const { return solution_->sweeps; }
 
 const Warnings& FieldPosterior::warnings() const { return solution_->warnings; }
 
-std::size_t FieldPosterior::curve_cases() const {
-  return solution_->kept.size() * solution_->element_draws.size();
-}
-
 Curves FieldPosterior::curves(double target_reliability) const {
   const FieldNetwork& network = solution_->network;
   const std::size_t elements = std::max<std::size_t>(network.structure.mapped, 1);
@@ -182,16 +178,6 @@ std::optional<IntervalEstimate> FieldPosterior::common_offset(std::size_t inspec
   return over_draws(*solution_, [&](const SharedValues& shared) {
     return offset->distribution.from_score(shared.base[node]);
   });
-}
-
-std::array<models::MeanSd, 2> FieldPosterior::populations(std::size_t inspection) const {
-  const auto median = [&](std::size_t side, double models::MeanSd::*part) {
-    return over_draws(*solution_, [&](const SharedValues& shared) {
-             return shared.populations[inspection][side].*part;
-           }).value;
-  };
-  return {{{median(0, &models::MeanSd::mean), median(0, &models::MeanSd::sd)},
-           {median(1, &models::MeanSd::mean), median(1, &models::MeanSd::sd)}}};
 }
 
 std::vector<IntervalEstimate> FieldPosterior::covers() const {

@@ -129,8 +129,9 @@ void set_exact_moments(const models::Population& population, const std::string& 
   const auto draws = static_cast<double>(population.draws.size());
   std::vector<models::MeanSd> moments;
   summary.mean = 0;
-  for (const auto& [location, factor] : population.draws) {
-    moments.push_back(linked_moments(member->link, location[j], Gaussian{location, factor}.sd(j)));
+  for (const models::Population::Draw& draw : population.draws) {
+    const double sd = Gaussian{draw.location, draw.factor}.sd(j);
+    moments.push_back(linked_moments(member->link, draw.location[j], sd));
     summary.mean += moments.back().mean / draws;
   }
   double variance = 0;

@@ -24,10 +24,10 @@ class ScatteredCoreKind final : public InspectionKind {
 
   std::vector<double> true_values(const Model& model, const Columns& values,
                                   const Observation& observation) const override {
-    const auto& cored = dynamic_cast<const CoredModel&>(model);
+    const auto& whole = dynamic_cast<const CoredModel&>(model);
     const auto& [test, offset] = added_settings<CoreTest>(observation.inspection->method);
     auto contents = kind_of(test).true_values(
-        cored.base(), cored.in_core(values, observation.reading->core), observation);
+        whole.base(), whole.in_core(values, observation.reading->core), observation);
     if (offset) std::ranges::transform(contents, values[*offset], contents.begin(), std::plus());
     return contents;
   }

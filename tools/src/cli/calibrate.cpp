@@ -3,6 +3,7 @@
 #include <algorithm>
 
 #include "cli/command.hpp"
+#include "cli/zones.hpp"
 #include "report/calibrate_document.hpp"
 #include "tables/files/text_file.hpp"
 
@@ -17,7 +18,7 @@ Study study_of_table(const Arguments& arguments) {
       {.time = arguments.quantity("--time", Dimension::time),
        .skip_depth = arguments.quantity("--skip-depth", Dimension::length).value_or(0)});
   Study study{.chloride = {table.chloride_unit},
-              .calibrate = CalibrateSettings(),
+              .calibrate = CalibrateSettings{.labels = std::move(table.labels)},
               .profiles = std::move(table.profiles),
               .inputs = {table.record},
               .warnings = table.warnings};
@@ -50,8 +51,10 @@ report::Document run_calibrate(const Arguments& arguments) {
     const auto place = std::ranges::find(procedure_names, arguments.text("--procedure"));
     study.calibrate->procedure = static_cast<Procedure>(place - procedure_names.begin());
   }
-  return report::calibrate_document(study, calibrate(study, arguments.execution),
-                                    arguments.wants_report);
+  return by_zone(study, arguments.execution, [&](const Study& zone) {
+    return report::calibration_report(zone, calibrate(zone, arguments.execution),
+                                      arguments.wants_report);
+  });
 }
 
 }  // namespace

@@ -3,7 +3,6 @@
 #include "cli/command.hpp"
 #include "report/table_documents.hpp"
 #include "tables/cores/coefficients.hpp"
-#include "tables/cores/profile_labels.hpp"
 #include "workflows/fit_checks.hpp"
 
 namespace brine::cli {
@@ -32,8 +31,7 @@ report::Document run_fit(const Arguments& arguments) {
   } catch (const InputError& error) {
     throw InputError(std::string("--initial-chloride: ") + error.what());
   }
-  const auto labels = io::read_profile_labels(table, profiles.profiles);
-  const FitResult result = fit_labelled_profiles(profiles.profiles, options, labels);
+  const FitResult result = fit_labelled_profiles(profiles.profiles, options, profiles.labels);
   return with_input(
       report::fit_document(profiles.profiles, profiles.chloride_unit, options, result), profiles);
 }

@@ -1,4 +1,5 @@
 #include "cli/command.hpp"
+#include "cli/zones.hpp"
 #include "report/plan_document.hpp"
 
 namespace brine::cli {
@@ -9,8 +10,9 @@ Command plan_command() {
           .example = "brine init plan\nbrine plan plan.toml --out results",
           .options = {{"STUDY", "A study with a [plan] section"}},
           .run = [](const Arguments& arguments) {
-            const Study study = read_study(arguments.text("STUDY"));
-            return report::plan_document(study, plan(study, arguments.execution));
+            return by_zone(read_study(arguments.text("STUDY")), arguments.execution, [&](const Study& zone) {
+              return report::plan_report(zone, plan(zone, arguments.execution));
+            });
           }};
 }
 

@@ -3,6 +3,7 @@
 #include <algorithm>
 
 #include "cli/command.hpp"
+#include "cli/zones.hpp"
 #include "report/predict_document.hpp"
 
 namespace brine::cli {
@@ -30,8 +31,11 @@ PredictOptions predict_options(const Arguments& arguments) {
 
 report::Document run_predict(const Arguments& arguments) {
   const PredictOptions options = predict_options(arguments);
-  const Study study = read_study(arguments.text("STUDY"));
-  return report::predict_document(study, options, predict(study, options, arguments.execution));
+  return by_zone(read_study(arguments.text("STUDY")), arguments.execution, [&](const Study& zone) {
+    const Prediction prediction = predict(zone, options, arguments.execution);
+    return report::forecast_report(report::predict_document(zone, options, prediction), zone,
+                                   prediction.methods.front().forecast);
+  });
 }
 
 }  // namespace

@@ -1,6 +1,7 @@
 #include "brine/tools/update.hpp"
 
 #include "cli/command.hpp"
+#include "cli/zones.hpp"
 #include "report/update_document.hpp"
 
 namespace brine::cli {
@@ -15,10 +16,11 @@ report::Document run_update(const Arguments& arguments) {
     }
     options.samples = *samples;
   }
-  const Study study = read_study(arguments.text("STUDY"));
-  return report::update_document(
-      study, std::make_shared<const Update>(update(study, options, arguments.execution)),
-      arguments.wants_report);
+  return by_zone(read_study(arguments.text("STUDY")), arguments.execution, [&](const Study& zone) {
+    return report::update_report(
+        zone, std::make_shared<const Update>(update(zone, options, arguments.execution)),
+        arguments.wants_report);
+  });
 }
 
 }  // namespace
@@ -29,7 +31,7 @@ Command update_command() {
           .example = "brine update wall.toml --out results\nbrine update wall.toml --method mc",
           .options = {{"STUDY", "The study file"},
                       {"--method",
-                       "bn, the network (default); or mc, a check by weighted sampling",
+                       "bn, the network (default); or mc, a check by sampling",
                        "VALUE",
                        once,
                        {"bn", "mc"}},

@@ -6,6 +6,7 @@
 
 #include "brine/base/internal/text.hpp"
 #include "report/calibrate_plots.hpp"
+#include "report/covariate_blocks.hpp"
 #include "report/format.hpp"
 #include "report/study_blocks.hpp"
 
@@ -133,8 +134,9 @@ std::string calibration_answer(const Study& study, const Calibration& calibratio
                     format_quantity(parameter.mean.value, dimension, study.chloride),
                     shown_interval(parameter.mean, 1 / models::to_display(1, dimension))));
   }
-  return fmt::format("From {}, with 90 % intervals: {}.",
-                     format_count(study.profiles.size(), "core"), join(parts, "; "));
+  return fmt::format("From {}{}, with 90 % intervals: {}.",
+                     format_count(study.profiles.size(), "core"),
+                     study.zone_context ? " and the other zones" : "", join(parts, "; "));
 }
 
 void add_calibration_assumptions(Document& document, const Calibration& calibration) {
@@ -160,11 +162,12 @@ void add_calibration_sections(Document& document, const Study& study,
   Section profiles{"Profiles and their bands", profile_band_plots(study, calibration)};
   if (!calibration.cores.empty() && calibration.cores.size() <= most_cores_shown)
     profiles.blocks.emplace_back(core_table(study, calibration));
-  document.sections.push_back(std::move(profiles));
+  if (!study.profiles.empty()) document.sections.push_back(std::move(profiles));
 
   Section parameters{
       "Calibrated parameters",
       {calibrated_parameter_table(study, calibration), other_estimates(study, calibration)}};
+  if (!calibration.effects.empty()) parameters.blocks.emplace_back(effect_table(study, calibration));
   append(parameters, parameter_density_plots(study, calibration));
   document.sections.push_back(std::move(parameters));
 
@@ -188,6 +191,7 @@ Document calibrate_document(const Study& study, const Calibration& calibration, 
       procedure_names.at(static_cast<std::size_t>(calibration.procedure));
   document.summary = {calibrated_parameter_table(study, calibration),
                       other_estimates(study, calibration)};
+  if (!calibration.effects.empty()) document.summary.emplace_back(effect_table(study, calibration));
   if (!calibration.equivalent_times.empty())
     document.summary.emplace_back(equivalent_time_table(calibration));
   if (calibration.iterations.size() > 1)
@@ -207,6 +211,24 @@ Document calibrate_document(const Study& study, const Calibration& calibration, 
   if (!calibration.cores.empty())
     document.csv_files.push_back(to_csv("core-estimates.csv", core_table(study, calibration)));
   return document;
+}
+
+ZoneReport calibration_report(const Study& study, const Calibration& calibration, bool with_plots) {
+  ZoneReport zone{calibrate_document(study, calibration, with_plots),
+                  {1, 0},
+                  {{"Cores", std::to_string(study.profiles.size())}}};
+  for (const auto& parameter : calibration.parameters) {
+    const bool is_diffusion = parameter.name == "diffusion";
+    if (!is_diffusion && parameter.name != "surface_chloride") continue;
+    // The chloride that has entered goes with Cs times the root of D.
+    zone.severity.first *= is_diffusion ? std::sqrt(parameter.mean.value) : parameter.mean.value;
+    const models::Dimension dimension = dimension_of(study, parameter);
+    const double unit = 1 / models::to_display(1, dimension);
+    zone.facts.emplace_back(format_label(parameter.name, dimension, study.chloride),
+                            fmt::format("{} ({})", format_number(parameter.mean.value / unit),
+                                        shown_interval(parameter.mean, unit)));
+  }
+  return zone;
 }
 
 void add_calibration(Document& document, const Study& study, const Calibration& calibration) {

@@ -1,12 +1,15 @@
 #pragma once
 
 #include "brine/tools/calibrate.hpp"
-#include "report/document.hpp"
+#include "report/zones_document.hpp"
 
 namespace brine::report {
 
 /// Only a report needs the plots, which take longer than a small calibration.
 Document calibrate_document(const Study& study, const Calibration& calibration, bool with_plots);
+
+/// The same, with what compares it to other zones.
+ZoneReport calibration_report(const Study& study, const Calibration& calibration, bool with_plots);
 
 models::Dimension dimension_of(const Study& study, const cpt::ParameterEstimate& parameter);
 

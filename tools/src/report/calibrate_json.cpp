@@ -1,5 +1,6 @@
 
 #include "report/calibrate_document.hpp"
+#include "report/covariate_blocks.hpp"
 
 namespace brine::report {
 namespace {
@@ -92,6 +93,7 @@ Json calibration_json(const Study& study, const Calibration& calibration) {
     json["error"] = Json::Object{{"absolute_sd", estimate_json(calibration.error->absolute)},
                                  {"relative_sd", estimate_json(calibration.error->relative)}};
   }
+  if (!calibration.effects.empty()) json["effects"] = effects_json(study, calibration);
   json["bands"] = json_of_each(calibration.bands, band_json);
   json["equivalent_times"] = json_of_each(calibration.equivalent_times, equivalent_time_json);
   if (calibration.acceleration)

@@ -60,13 +60,18 @@ std::string describe_service_life(const Forecast& forecast) {
   return std::isnan(*forecast.service_life) ? "not known" : format_duration(*forecast.service_life);
 }
 
-std::string describe_life_interval(const Forecast& forecast) {
+std::string describe_life_range(const Forecast& forecast) {
+  const CalibrationBand band = forecast.band.value_or(CalibrationBand());
+  const auto described = [&](std::optional<double> life) {
+    return describe_service_life({.curve = forecast.curve, .service_life = life});
+  };
+  return described(band.shortest_life) + " to " + described(band.longest_life);
+}
+
+std::string describe_life_interval(const Forecast& forecast, const Study& study) {
   if (!forecast.band || !forecast.band->shortest_life) return "";
-  return fmt::format(
-      " With these cores, the service life may lie anywhere from {} to {} (90 % interval).",
-      format_duration(*forecast.band->shortest_life),
-      describe_service_life(
-          {.curve = forecast.curve, .service_life = forecast.band->longest_life}));
+  return fmt::format(" With these {}, the service life may lie anywhere from {} (90 % interval).",
+                     study.calibrate ? "cores" : "covers", describe_life_range(forecast));
 }
 
 std::string forecast_answer(std::string_view event, const Forecast& forecast, const Study& study) {
@@ -77,7 +82,7 @@ std::string forecast_answer(std::string_view event, const Forecast& forecast, co
       missing ? "not given by this method" : describe_forecast(forecast, last),
       format_duration(study.times[last]),
       describe_crossing(forecast.curve, study.target_reliability, forecast.service_life),
-      describe_life_interval(forecast));
+      describe_life_interval(forecast, study));
 }
 
 Table forecast_table(std::string title, const Forecast& forecast, const Study& study) {
@@ -145,7 +150,7 @@ Plot forecast_plot(const std::vector<std::pair<std::string, const Forecast*>>& f
   if (first.band) {
     Series& band =
         plot.series.emplace_back(curve_series({first.curve.times, first.band->high}, end, least));
-    band.name = "90 % band of the calibration";
+    band.name = study.calibrate ? "90 % band of the calibration" : "90 % band of the sample";
     band.style = Series::Style::band;
     band.colour = 0;
     band.y_high = band.y;

@@ -18,8 +18,10 @@ std::size_t latest_time_number(const Study& study);
 std::string describe_forecast(const Forecast& forecast, std::size_t time);
 /// "12.5 years", "over 500 years" or "not known".
 std::string describe_service_life(const Forecast& forecast);
-/// A sentence with a space before it, or nothing without a calibration.
-std::string describe_life_interval(const Forecast& forecast);
+/// "12.5 years to over 500 years".
+std::string describe_life_range(const Forecast& forecast);
+/// A sentence with a space before it, or nothing without a calibration or a sample of covers.
+std::string describe_life_interval(const Forecast& forecast, const Study& study);
 
 /// "The probability of `event` is 34.5 % at 47 years, and the reliability index falls to the target
 /// of 1.3 at 1.93 years."

@@ -56,4 +56,16 @@ Document plan_document(const Study& study, const Plan& plan) {
   return document;
 }
 
+ZoneReport plan_report(const Study& study, const Plan& plan) {
+  ZoneReport zone{plan_document(study, plan)};
+  if (!plan.field) return zone;
+  const InspectionValue& best = plan.field->options.front();
+  const std::string currency = study.plan.value_or(PlanSettings()).currency;
+  zone.severity = {plan.field->curve.probability.back(), best.net_value()};
+  zone.facts = {{"Depassivated by the horizon", format_percent(zone.severity.first)},
+                {"Best inspection", best.inspection.name},
+                {unit_label("Its net value", currency), format_number(best.net_value())}};
+  return zone;
+}
+
 }  // namespace brine::report

@@ -1,11 +1,13 @@
 #pragma once
 
 #include "brine/tools/plan.hpp"
-#include "report/document.hpp"
+#include "report/zones_document.hpp"
 
 namespace brine::report {
 
 Document plan_document(const Study& study, const Plan& plan);
+/// The same, with what compares it to other zones.
+ZoneReport plan_report(const Study& study, const Plan& plan);
 
 /// Each adds a sentence to the answer, its options to `options`, and its own keys and blocks.
 void add_field_plan(Document& document, const Study& study, const FieldPlan& settings,

@@ -7,6 +7,7 @@
 
 #include "brine/models/internal/curve.hpp"
 #include "report/calibrate_document.hpp"
+#include "report/covariate_blocks.hpp"
 #include "report/forecast_blocks.hpp"
 #include "report/format.hpp"
 #include "report/method_details.hpp"
@@ -117,6 +118,7 @@ Document predict_document(const Study& study, const PredictOptions& options,
   for (const auto& method : prediction.methods)
     curves.emplace_back(method_title(method.method), &method.forecast);
   document.sections.push_back({"Probability of depassivation", {forecast_plot(curves, study)}});
+  add_life_trends(document, study, prediction.life_trends);
   if (several) add_forecast_keys(document.result, first.forecast);
   for (const MethodPrediction& method : prediction.methods) {
     Json& json = several ? document.result["methods"][method_name(method.method)] : document.result;

@@ -2,8 +2,11 @@
 
 #include <fmt/core.h>
 
+#include <algorithm>
+
 #include "brine/models/internal/curve.hpp"
 #include "report/calibrate_document.hpp"
+#include "report/covariate_blocks.hpp"
 #include "report/forecast_blocks.hpp"
 #include "report/format.hpp"
 #include "report/study_blocks.hpp"
@@ -73,8 +76,11 @@ void add_updated_curve(Document& document, const Study& study, const Update& upd
 }
 
 void add_update_method(Document& document, const Study& study, const Update& update) {
+  const bool has_offsets = std::ranges::any_of(
+      study.inspections, [](const StudyInspection& made) { return made.offset.has_value(); });
   document.assumptions.emplace_back(
-      Paragraph{"The errors of different readings are taken to be independent."});
+      Paragraph{fmt::format("The errors of different readings are taken to be independent{}.",
+                            has_offsets ? ", apart from the offsets" : "")});
   document.settings["method"] = update.sampling ? "mc" : "bn";
   document.settings["target_reliability"] = study.target_reliability;
   if (update.sampling) {
@@ -82,7 +88,7 @@ void add_update_method(Document& document, const Study& study, const Update& upd
     document.result["effective_sample_size"] = update.sampling->effective_samples;
     document.result["samples"] = update.sampling->samples;
     const Paragraph method{
-        fmt::format("By weighted sampling: {} samples, with an effective sample size of {:.0f}.",
+        fmt::format("By sampling: {} samples, with an effective sample size of {:.0f}.",
                     update.sampling->samples, update.sampling->effective_samples)};
     document.summary.emplace_back(method);
     document.assumptions.emplace_back(method);
@@ -90,7 +96,16 @@ void add_update_method(Document& document, const Study& study, const Update& upd
   }
   document.settings["tolerance"] = study.tolerance.absolute;
   document.result["last_refinement_change"] = update.last_change;
-  document.assumptions.emplace_back(network_paragraph(update.last_change.value_or(0)));
+  if (!update.sweeps) {
+    document.assumptions.emplace_back(network_paragraph(update.last_change.value_or(0)));
+    return;
+  }
+  document.result["sweeps"] = *update.sweeps;
+  document.assumptions.emplace_back(Paragraph{fmt::format(
+      "The answer comes from a Bayesian network whose elements are linked by fields or by shared "
+      "errors. Each element's time to depassivation is summed out of its table, and the links are "
+      "solved by {} sweeps of Gibbs sampling. No probability has a standard error above {}.",
+      *update.sweeps, format_number(update.last_change.value_or(0), 2))});
 }
 
 }  // namespace
@@ -110,17 +125,28 @@ Document update_document(const Study& study, const std::shared_ptr<const Update>
 
   if (const auto& map = update->map) {
     add_map(document, study, {update, &*map}, *update, with_maps);
-    document.answer += describe_life_interval(forecast_after(*update));
+    document.answer += describe_life_interval(forecast_after(*update), study);
   } else {
     document.answer = spot_answer(study, *update);
   }
+  add_sharing(document, study, *update);
   if (const auto& calibration = update->calibration) add_calibration(document, study, *calibration);
   add_parameter_changes(document, study, *update);
   add_updated_curve(document, study, *update);
+  add_life_trends(document, study, update->life_trends);
   add_inspections(document, study, *update);
   add_potentials(document, study, *update);
   add_update_method(document, study, *update);
   return document;
+}
+
+ZoneReport update_report(const Study& study, const std::shared_ptr<const Update>& update,
+                         bool with_maps) {
+  ZoneReport zone =
+      forecast_report(update_document(study, update, with_maps), study, forecast_after(*update));
+  if (const auto& map = update->map)
+    zone.facts.emplace_back("Depassivated by then", describe_latest_area(study, *map, *update));
+  return zone;
 }
 
 }  // namespace brine::report

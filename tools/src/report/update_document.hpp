@@ -4,7 +4,7 @@
 
 #include "brine/models/internal/potentials.hpp"
 #include "brine/tools/update.hpp"
-#include "report/document.hpp"
+#include "report/zones_document.hpp"
 
 namespace brine::report {
 
@@ -13,12 +13,20 @@ namespace brine::report {
 Document update_document(const Study& study, const std::shared_ptr<const Update>& update,
                          bool with_maps);
 
+/// The same, with what compares it to other zones.
+ZoneReport update_report(const Study& study, const std::shared_ptr<const Update>& update,
+                         bool with_maps);
+
 /// Its parts, each of which adds sections, JSON keys and tables.
 void add_parameter_changes(Document& document, const Study& study, const Update& update);
 void add_inspections(Document& document, const Study& study, const Update& update);
+void add_sharing(Document& document, const Study& study, const Update& update);
 void add_potentials(Document& document, const Study& study, const Update& update);
 void add_map(Document& document, const Study& study, const std::shared_ptr<const MapUpdate>& map,
              const Update& update, bool with_maps);
+
+/// The corroding area at the latest time, with its interval, such as "4.4 (3.1 to 6) m2".
+std::string describe_latest_area(const Study& study, const MapUpdate& map, const Update& update);
 
 /// "low", "uncertain" or "high".
 const char* astm_name(models::AstmClass astm_class);

@@ -180,6 +180,11 @@ Json element_json(const MapUpdate& map, std::size_t element, std::size_t times) 
   if (!map.standard_error.empty()) {
     json["standard_error"] = row_of(map.standard_error, element, times);
   }
+  if (!map.cover_estimate.empty()) {
+    const auto& [cover, low, high] = map.cover_estimate[element];
+    json["cover_mm"] = cover / models::millimetre;
+    json["cover_interval_mm"] = std::vector{low / models::millimetre, high / models::millimetre};
+  }
   if (!map.potential.empty() && !std::isnan(map.potential[element])) {
     json["astm_c876"] = astm_name(models::astm_class(map.potential[element]));
   }
@@ -194,6 +199,7 @@ CsvFile elements_csv(const Study& study, const std::shared_ptr<const MapUpdate>&
   if (!map->cover.empty()) file.columns.emplace_back("cover_mm");
   if (!map->potential.empty())
     file.columns.insert(file.columns.end(), {"potential_mV", "astm_c876"});
+  if (!map->cover_estimate.empty()) file.columns.emplace_back("estimated_cover_mm");
   file.row = [map, times = study.times.size()](std::size_t element) {
     const auto reading = [](double value, double unit) {
       return std::isnan(value) ? Cell("") : Cell(std::round(value / unit * 1e6) / 1e6);
@@ -211,6 +217,8 @@ CsvFile elements_csv(const Study& study, const std::shared_ptr<const MapUpdate>&
       row.push_back(reading(potential, models::millivolt));
       row.emplace_back(std::isnan(potential) ? "" : astm_name(models::astm_class(potential)));
     }
+    if (!map->cover_estimate.empty())
+      row.emplace_back(map->cover_estimate[element].value / models::millimetre);
     return row;
   };
   return file;
@@ -234,11 +242,26 @@ void add_map(Document& document, const Study& study, const std::shared_ptr<const
   const std::string size = MapExtent(*map).is_area
                                ? fmt::format(" of {:g} by {:g} m", map->spacing_x, map->spacing_y)
                                : "";
+  if (map->filled > 0) document.result["filled_elements"] = map->filled;
+  const auto& parameters = study.prior.model().parameters();
+  bool has_fields = !update.fields.empty();
+  for (std::size_t i = 0; i < parameters.size(); ++i) has_fields |= study.prior.field(i).has_value();
   document.assumptions.emplace_back(Paragraph{fmt::format(
-      "The map has {}{}, each uniform within itself. A reading on a coarser grid counts as a "
-      "reading of every element in its cell. A correlated parameter links all elements equally, "
-      "however far apart they are.",
-      format_count(map->x.size(), "element"), size)});
+      "The map has {}{}, each uniform within itself. {}", format_count(map->x.size(), "element"), size,
+      has_fields ? "Where a parameter or an offset has a correlation length, near elements are "
+                   "more alike than far ones, and a reading informs its neighbours."
+                 : "A reading on a coarser grid counts as a reading of every element in its cell, "
+                   "unless a survey has an offset. A correlated parameter links all elements "
+                   "equally, however far apart they are.")});
+}
+
+std::string describe_latest_area(const Study& study, const MapUpdate& map, const Update& update) {
+  const MapExtent extent(map);
+  const std::size_t k = time_number(update.curve.times, std::ranges::max(study.times));
+  return fmt::format("{} ({}) {}", format_number(extent.per_element * map.corroding.expected[k]),
+                     format_interval(extent.per_element * map.corroding.low[k],
+                                     extent.per_element * map.corroding.high[k]),
+                     extent.unit());
 }
 
 }  // namespace brine::report

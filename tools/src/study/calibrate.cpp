@@ -9,8 +9,11 @@ namespace {
 
 using models::Dimension;
 
-void read_cores(const Section& section, Study& study) {
-  ProfileOptions options{.chloride = study.chloride};
+void read_cores(const Section& section, Study& study, CalibrateSettings& calibrate) {
+  ProfileOptions options{.chloride = study.chloride, .zone_column = study.zone_column};
+  if (const auto covariates = section.find("covariates")) {
+    for (const Entry& name : covariates->list()) options.covariates.push_back(name.text());
+  }
   if (const auto time = section.find("time")) options.time = time->positive(Dimension::time);
   if (const auto depth = section.find("skip_depth")) {
     options.skip_depth = depth->non_negative(Dimension::length);
@@ -28,6 +31,8 @@ void read_cores(const Section& section, Study& study) {
                      file.place(), table.chloride_unit)});
   }
   study.profiles = std::move(table.profiles);
+  calibrate.covariates = std::move(table.covariates);
+  calibrate.labels = std::move(table.labels);
   add_input(study, std::move(table.record), table.warnings);
 }
 
@@ -38,8 +43,10 @@ std::vector<std::string> read_parameter_list(const Entry& entry, const models::M
   return names;
 }
 
-void read_bands(const Section& section, CalibrateSettings& settings) {
-  section.allow_only({"depths", "times"});
+void read_bands(const Section& section, const Study& study, CalibrateSettings& settings) {
+  section.allow_only({"depths", "times", "at"});
+  if (const auto at = section.find("at"))
+    settings.bands_at = read_covariate_values(*at, settings.covariates, study.zone_column);
   if (const auto depths = section.find("depths")) {
     for (const Entry& depth : depths->list()) {
       settings.band_depths.push_back(depth.non_negative(Dimension::length));
@@ -83,17 +90,16 @@ void read_calibration_choices(const Section& section, const models::Model& model
 void read_calibrate(const Section& section, Study& study) {
   section.allow_only(
       with_table_keys({"profiles", "time", "skip_depth", "vary", "common", "error", "procedure",
-                       "bands", "max_iterations", "states", "max_equivalent_time"}));
-  read_cores(section, study);
-
+                       "bands", "max_iterations", "states", "max_equivalent_time", "covariates"}));
   CalibrateSettings settings;
+  read_cores(section, study, settings);
   read_calibration_choices(section, study.prior.model(), settings);
   if (const auto error = section.find("error")) {
     const StatedError stated = read_error(*error, Dimension::chloride, study);
     settings.error = stated.constant;
     settings.relative_error = stated.relative;
   }
-  if (const auto bands = section.find("bands")) read_bands(bands->section(), settings);
+  if (const auto bands = section.find("bands")) read_bands(bands->section(), study, settings);
   if (const auto most = section.find("max_iterations"))
     settings.max_iterations = most->count(1, 1000);
   if (settings.procedure != Procedure::published) {

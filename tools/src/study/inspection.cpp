@@ -7,6 +7,7 @@
 #include "brine/models/internal/inspection_kind.hpp"
 #include "brine/models/internal/measurement_error.hpp"
 #include "brine/models/pod.hpp"
+#include "study/dependence.hpp"
 #include "study/inspection.hpp"
 #include "study/sections.hpp"
 #include "tables/plausible.hpp"
@@ -148,12 +149,13 @@ const std::vector<KindKeys>& study_kinds() {
 }
 
 std::vector<std::string> inspection_keys(const KindKeys& kind) {
-  std::vector<std::string> keys{"kind", "name", "components", "x", "y", "time"};
+  std::vector<std::string> keys{"kind", "name", "components", "x", "y", "time", "zone"};
   const auto add = [&](const std::vector<std::string>& more) {
     keys.insert(keys.end(), more.begin(), more.end());
   };
   if (!kind.reading.empty()) {
-    add({"file", "repeats"});
+    add({"file", "repeats", "sample", "offset"});
+    if (models::find_kind(kind.name).cored) add({"scatter"});
     add(inspection_file_keys(kind.name));
   }
   add(kind.reading);
@@ -215,7 +217,7 @@ StatedError read_error(const Entry& entry, Dimension dimension, const Study& stu
   return error;
 }
 
-void read_inspection(const Section& section, Study& study) {
+ReadingZones read_inspection(const Section& section, Study& study) {
   if (!section.has("kind")) {
     // A misspelt "kind" is then named as such.
     std::vector<std::string> any;
@@ -237,12 +239,20 @@ void read_inspection(const Section& section, Study& study) {
   if (models::find_kind(kind.name).dimension == Dimension::potential) {
     warn_of_positive_potentials(section, study.warnings);
   }
-  read_inspection_readings(section, kind.name, study, result.inspection);
+  ReadingZones zones{read_inspection_readings(section, kind.name, study, result.inspection)};
+  zones.from_column = !zones.of_readings.empty();
+  if (const auto zone = section.find("zone")) {
+    if (study.zone_column.empty()) zone->fail("zone has a use only with zones under [structure]");
+    if (zones.from_column) zone->fail("the table has a column of zones; use where to pick one");
+    zones.of_readings.assign(result.inspection.readings.size(), zone->text());
+  }
+  read_sharing(section, study, result);
   if (const auto repeats = section.find("repeats")) result.repeats = repeats->boolean();
   if (const auto components = section.find("components")) {
     result.components = read_components(*components, study);
   }
   study.inspections.push_back(std::move(result));
+  return zones;
 }
 
 StudyInspection read_planned_method(const Section& section, const Study& study,

@@ -123,7 +123,7 @@ SiteMarks read_marks(const Section& section) {
   return marks;
 }
 
-void read_file(const Section& section, ReadingOptions options, double offset, Study& study,
+std::vector<std::string> read_file(const Section& section, ReadingOptions options, double offset, Study& study,
                models::Inspection& inspection) {
   options.table = read_table_options(section, reading_columns(options.kind));
   if (const auto unit = section.find("unit")) {
@@ -145,6 +145,7 @@ void read_file(const Section& section, ReadingOptions options, double offset, St
     options.labels = {.columns = edges % 2 == 1, .rows = edges >= 2};
   }
   options.marks = read_marks(section);
+  options.zone_column = study.zone_column;
   if (const auto depth = section.find("skip_depth"))
     options.skip_depth = depth->non_negative(Dimension::length);
   const auto file = existing_file(section.require("file"));
@@ -161,6 +162,7 @@ void read_file(const Section& section, ReadingOptions options, double offset, St
   inspection.readings = std::move(table.readings);
   inspection.mapped = table.mapped;
   add_input(study, std::move(table.record), table.warnings);
+  return std::move(table.zones);
 }
 
 }  // namespace
@@ -194,7 +196,7 @@ double read_potential(const Entry& entry) {
   return volts;
 }
 
-void read_inspection_readings(const Section& section, const std::string& kind, Study& study,
+std::vector<std::string> read_inspection_readings(const Section& section, const std::string& kind, Study& study,
                               models::Inspection& inspection) {
   const Dimension dimension = reading_dimension(kind);
   const double offset = dimension == Dimension::potential ? read_electrode(section) : 0;
@@ -204,14 +206,15 @@ void read_inspection_readings(const Section& section, const std::string& kind, S
     section.require_one({dimension == Dimension::none ? "indicated" : "value", "file"});
   }
   const ReadingOptions options = read_circumstances(section, kind, study);
+  std::vector<std::string> zones;
   if (section.has("file")) {
-    read_file(section, options, offset, study, inspection);
+    zones = read_file(section, options, offset, study, inspection);
   } else {
     inspection.readings = {read_single(section, inspection.method, options, offset, study)};
     inspection.mapped = options.position.has_value();
   }
-  if (offset == 0) return;
   for (models::Reading& reading : inspection.readings) reading.value += offset;
+  return zones;
 }
 
 }  // namespace brine::io

@@ -13,17 +13,32 @@ namespace brine::io {
 /// `text` is the content of `file`, in UTF-8.
 Study parse_study(const std::string& text, const std::filesystem::path& file);
 
+/// The zones that an inspection was made in.
+struct ReadingZones {
+  /// Empty if it does not say.
+  std::vector<std::string> of_readings;
+  bool from_column = false;
+};
+
 /// In the order in which they are called. Each may use what the earlier ones have set.
+void read_structure(const Section& section, Study& study);
 void read_calibrate(const Section& section, Study& study);
 void read_system(const Section& section, Study& study);
-void read_inspection(const Section& section, Study& study);
+ReadingZones read_inspection(const Section& section, Study& study);
+/// The rest of `[structure]`. `labels` are those of each inspection.
+void read_zones(const Section& section, const std::vector<ReadingZones>& labels, Study& study);
 void read_plan(const Section& section, Study& study);
 
 /// `vary`, `common` and `procedure`.
 void read_calibration_choices(const Section& section, const models::Model& model,
                               CalibrateSettings& settings);
 
-/// Sets the parameters of a `[parameters]` table in `prior`, and returns their names.
+/// The table `at`.
+models::CovariateValues read_covariate_values(const Entry& entry,
+                                              const std::vector<models::Covariate>& covariates,
+                                              const std::string& zone_column);
+
+/// Sets the parameters of a `[parameters]` table in `prior`, and names those that got a value.
 std::vector<std::string> read_parameters(const Section& section, Study& study,
                                          models::Prior& prior);
 std::vector<std::string> parameter_names(const models::Model& model);

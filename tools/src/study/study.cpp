@@ -1,9 +1,11 @@
 #include <fmt/core.h>
 
+#include <algorithm>
 #include <cmath>
 
 #include "brine/base/internal/text.hpp"
 #include "brine/models/internal/wording.hpp"
+#include "study/dependence.hpp"
 #include "study/sections.hpp"
 #include "tables/files/text_file.hpp"
 #include "tables/limits.hpp"
@@ -109,7 +111,11 @@ void read_target(const Entry& entry, Study& study) {
 }
 
 void read_predict(const Section& section, Study& study) {
-  section.allow_only({"times", "target_reliability", "target_probability", "tolerance"});
+  section.allow_only({"times", "target_reliability", "target_probability", "tolerance", "at"});
+  if (const auto at = section.find("at")) {
+    study.at = read_covariate_values(*at, study.calibrate.value_or(CalibrateSettings()).covariates,
+                                     study.zone_column);
+  }
   if (const auto times = section.find("times")) study.times = read_times(*times);
   if (section.has("target_reliability") || section.has("target_probability")) {
     read_target(section.require_one({"target_reliability", "target_probability"}), study);
@@ -128,11 +134,21 @@ void warn_of_percent_cov(const Section& distribution, Warnings& warnings) {
                    cov->place(), distribution.entry().key(), cov->number(), cov->number() / 100)});
 }
 
+/// A calibrated parameter needs no distribution for its field.
+bool is_dependence_alone(const Entry& entry) {
+  if (!entry.is_section()) return false;
+  const auto given = entry.section().entries();
+  return !given.empty() && std::ranges::all_of(given, [](const Entry& item) {
+    return std::ranges::count(dependence_keys(), item.key()) > 0;
+  });
+}
+
 std::string study_summary(const Study& study) {
   std::string summary = "model " + study.prior.model().name();
   if (!study.chloride.unit.empty()) summary += ", chloride in " + study.chloride.unit;
   if (!study.inspections.empty())
     summary += ", " + models::format_count(study.inspections.size(), "inspection");
+  if (!study.zones.empty()) summary += ", " + models::format_count(study.zones.size(), "zone");
   if (study.system) summary += ", " + models::format_count(study.system->components, "component");
   return summary;
 }
@@ -157,16 +173,20 @@ std::vector<std::string> read_parameters(const Section& section, Study& study,
                              suggestion(entry.key(), parameter_names(model))));
     }
     const Dimension dimension = model.parameters()[*index].dimension;
-    const auto distribution = entry.distribution(dimension, study.chloride, {"correlation"});
-    const auto correlation =
-        entry.is_section() ? entry.section().find("correlation") : std::nullopt;
+    const auto distribution =
+        is_dependence_alone(entry)
+            ? std::nullopt
+            : std::optional(entry.distribution(dimension, study.chloride, dependence_keys()));
+    const auto [correlation, field] = read_dependence(entry);
     try {
-      prior.set(entry.key(), distribution, correlation ? correlation->number() : 0);
+      if (distribution) prior.set(entry.key(), *distribution, correlation);
+      prior.set_dependence(entry.key(), correlation, field);
     } catch (const InputError& error) {
-      if (correlation && !correlation->is_number()) throw;
       entry.fail(error.what());
     }
-    warn_if_implausible(entry.key(), distribution.quantile(0.5), dimension, study.chloride,
+    if (!distribution && !study.calibrate && !prior.is_given(*index)) entry.section().require("dist");
+    if (!distribution) continue;
+    warn_if_implausible(entry.key(), distribution->quantile(0.5), dimension, study.chloride,
                         entry.place(), study.warnings);
     if (entry.is_section()) warn_of_percent_cov(entry.section(), study.warnings);
     names.push_back(entry.key());
@@ -190,11 +210,13 @@ Study parse_study(const std::string& text, const std::filesystem::path& file) {
   const Section root = Section::parse(text, file);
   check_format(root);
   root.allow_only(
-      {"format", "model", "parameters", "calibrate", "predict", "inspection", "system", "plan"});
+      {"format", "model", "parameters", "calibrate", "predict", "inspection", "system", "plan", "structure"});
 
   Study study;
   study.inputs.push_back({file});
   if (const auto model = root.find("model")) read_model(model->section(), study);
+  const auto structure = root.find("structure");
+  if (structure) read_structure(structure->section(), study);
   // The profiles come first, because they give the chloride unit when the study does not.
   if (const auto calibrate = root.find("calibrate")) read_calibrate(calibrate->section(), study);
   if (const auto parameters = root.find("parameters")) {
@@ -202,7 +224,10 @@ Study parse_study(const std::string& text, const std::filesystem::path& file) {
   }
   if (const auto predict = root.find("predict")) read_predict(predict->section(), study);
   if (const auto system = root.find("system")) read_system(system->section(), study);
-  for (const Section& inspection : root.sections("inspection")) read_inspection(inspection, study);
+  std::vector<ReadingZones> zones;
+  for (const Section& inspection : root.sections("inspection"))
+    zones.push_back(read_inspection(inspection, study));
+  if (structure) read_zones(structure->section(), zones, study);
   if (const auto plan = root.find("plan")) read_plan(plan->section(), study);
   study.inputs.front().summary = study_summary(study);
   return study;

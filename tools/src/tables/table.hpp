@@ -77,6 +77,10 @@ class Table {
   std::vector<std::size_t> columns_called(std::string_view text) const {
     return best_matches(text, Match::by_name, true);
   }
+  /// The column that the study's key `setting` calls `name`. Two are an InputError.
+  std::optional<std::size_t> find_for(std::string_view setting, std::string_view name) const;
+  /// As find_for(), but a missing column is an InputError too.
+  std::size_t require_for(std::string_view setting, std::string_view name) const;
   /// What a setting can name the column by: its heading if that will do, and else such as "#3".
   std::string handle(std::size_t column) const;
   /// Throws the InputError that asks which of `columns` is the one wanted.
@@ -210,8 +214,9 @@ struct ProfileOptions {
   std::optional<double> time;
   double skip_depth = 0;
   std::size_t skip_first = 0;
-  /// The headings of columns that the caller reads itself, and that part one core from another.
-  std::vector<std::string> parting = {};
+  /// The columns that shift the means, and that of the zones, which the table need not have.
+  std::vector<std::string> covariates = {};
+  std::string zone_column = {};
 };
 
 struct ProfileTable {
@@ -219,6 +224,10 @@ struct ProfileTable {
   std::string chloride_unit;
   InputRecord record;
   Warnings warnings;
+  /// Those that were asked for, and then the zones.
+  std::vector<models::Covariate> covariates = {};
+  /// The other columns of text that say one thing of each core.
+  std::vector<models::ProfileLabels> labels = {};
 };
 
 /// The names that headings and units may be given for.

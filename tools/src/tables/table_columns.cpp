@@ -122,6 +122,24 @@ std::size_t Table::require(std::string_view wanted) const {
                        : ""));
 }
 
+std::optional<std::size_t> Table::find_for(std::string_view setting, std::string_view name) const {
+  const auto found = best_matches(name, Match::usual, true);
+  if (found.size() > 1) {
+    fail(fmt::format(
+        R"({} names "{}", which heads several columns; name one by its place, as in "{}")", setting,
+        name, position(found[0])));
+  }
+  return found.empty() ? std::nullopt : std::optional(found[0]);
+}
+
+std::size_t Table::require_for(std::string_view setting, std::string_view name) const {
+  if (const auto column = find_for(setting, name)) return *column;
+  std::vector<std::string> known;
+  for (std::size_t column = 0; column < columns(); ++column) known.push_back(heading(column));
+  fail(fmt::format("{} names the column \"{}\", which is not there; {}", setting, name,
+                   suggestion(name, known)));
+}
+
 std::string Table::position(std::size_t column) const {
   return fmt::format("#{}", columns_[column].index + 1);
 }

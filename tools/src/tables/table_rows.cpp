@@ -61,20 +61,7 @@ void Table::drop_first_row() {
 
 void Table::keep_rows_where(const std::string& name, const std::vector<std::string>& values,
                             LeftOut& left_out) {
-  const auto found = best_matches(name, Match::usual, true);
-  std::vector<std::string> known;
-  for (std::size_t column = 0; column < columns(); ++column) known.push_back(heading(column));
-  if (found.empty()) {
-    fail(fmt::format("where names the column \"{}\", which is not there; {}", name,
-                     suggestion(name, known)));
-  }
-  if (found.size() > 1) {
-    fail(
-        fmt::format("where names \"{}\", which heads several columns; name one by its place, as "
-                    "in \"{}\"",
-                    name, position(found[0])));
-  }
-  const std::size_t column = selecting_.emplace_back(found[0]);
+  const std::size_t column = selecting_.emplace_back(require_for("where", name));
   std::set<std::string> present;
   for (const std::size_t row : all_rows_) present.emplace(grid_->cell(row, columns_[column].index));
   present.erase("");

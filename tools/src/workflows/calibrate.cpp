@@ -6,6 +6,8 @@
 
 #include "brine/cpt/internal/calibration.hpp"
 #include "brine/cpt/internal/predictive_bands.hpp"
+#include "workflows/core_fit.hpp"
+#include "workflows/covariate_checks.hpp"
 #include "workflows/given_error.hpp"
 
 namespace brine {
@@ -64,23 +66,33 @@ std::vector<Band> chloride_bands(const Study& study, const Calibration& calibrat
   return bands;
 }
 
-Calibration calibrate(const Study& study, const Execution& execution) {
+Calibration calibration_from(const CoreFit& cores, const Study& study, const Execution& execution) {
   const CalibrateSettings settings = study.calibrate.value_or(CalibrateSettings());
-  const bool accelerated = std::ranges::any_of(study.profiles, &models::Profile::accelerated);
-  const Procedure procedure =
-      settings.procedure.value_or(accelerated ? Procedure::iterative : Procedure::joint);
-  const cpt::CalibrationProblem problem{
-      study.prior,     study.profiles,        study.chloride,          settings.vary,
-      settings.common, given_error(settings), settings.max_iterations, settings.relative_error};
-  auto [fit, posterior] = [&]() -> cpt::CalibrationResult {
-    if (procedure == Procedure::joint) return cpt::calibrate_joint(problem, execution);
-    if (procedure == Procedure::iterative) return cpt::calibrate_iterative(problem, execution);
-    return {cpt::calibrate_published(problem, settings.published, execution)};
-  }();
-  Calibration calibration{std::move(fit), study.prior, procedure};
-  calibration.prior.set(calibration.population, std::move(posterior));
-  calibration.bands = study_bands(study, settings, calibration, execution);
+  models::CovariateValues at = covariates_at(study);
+  const models::UncertainPopulation here = population_of(cores, study, {at});
+  Calibration calibration{cores.fit, with_population(study.prior, here), cores.procedure};
+  calibration.population = here.population;
+  if (!settings.covariates.empty()) cpt::estimate_from_draws(here.population, calibration.parameters);
+  if (const auto& zone = study.zone_context) {
+    std::erase_if(calibration.parameters, [&](const cpt::ParameterEstimate& parameter) {
+      return std::ranges::count(zone->own_parameters, parameter.name) > 0;
+    });
+    calibration.cores.clear();
+    for (std::size_t i = 0; i < zone->profiles.size() && !cores.fit.cores.empty(); ++i)
+      calibration.cores.push_back(cores.fit.cores[zone->profiles[i]]);
+  }
+  for (const auto& [name, value] : settings.bands_at) at[name] = value;
+  Calibration banded = calibration;
+  if (!settings.bands_at.empty())
+    banded.prior = with_population(study.prior, population_of(cores, study, {at}));
+  calibration.bands = study_bands(study, settings, banded, execution);
+  warn_of_extrapolation(study, settings.bands_at, "the bands", calibration.warnings);
   return calibration;
+}
+
+Calibration calibrate(const Study& study, const Execution& execution) {
+  require_one_zone(study);
+  return calibration_from(*fit_cores(study, execution), study, execution);
 }
 
 }  // namespace brine

@@ -2,7 +2,7 @@
 
 #include <optional>
 
-#include "brine/tools/calibrate.hpp"
+#include "workflows/core_fit.hpp"
 
 namespace brine {
 
@@ -11,9 +11,16 @@ struct CalibratedPrior {
   std::optional<Calibration> calibration;
   /// Those of the calibration and of Prior::validate.
   Warnings warnings;
+  /// What the calibration was made from.
+  std::shared_ptr<const CoreFit> cores = nullptr;
 };
 
 /// The prior that predictions start from: calibrated first if the study has `[calibrate]`.
 CalibratedPrior calibrated_prior(const Study& study, const Execution& execution);
+
+/// Along each covariate but the zones. `covers` stand over the study's cover, if they have members.
+std::vector<LifeTrend> life_trends(const Study& study, const CalibratedPrior& start,
+                                   const models::UncertainPopulation& covers,
+                                   const Execution& execution);
 
 }  // namespace brine

@@ -74,9 +74,9 @@ std::vector<InspectedCore> inspected_cores(const Study& study,
   return cores;
 }
 
-std::vector<InspectedCore> calibrated_cores(std::span<const InspectedCore> cores,
+std::map<std::size_t, InspectedCore> calibrated_cores(std::span<const InspectedCore> cores,
                                             std::span<const models::Profile> profiles) {
-  std::vector<InspectedCore> found;
+  std::map<std::size_t, InspectedCore> found;
   std::set<const Reading*> taken;
   for (const models::Profile& profile : profiles) {
     if (profile.accelerated) continue;
@@ -86,7 +86,7 @@ std::vector<InspectedCore> calibrated_cores(std::span<const InspectedCore> cores
       if (common.size() > best.size()) best = std::move(common);
     }
     for (const models::Observation& own : best) taken.insert(own.reading);
-    if (!best.empty()) found.push_back(std::move(best));
+    if (!best.empty()) found[&profile - profiles.data()] = std::move(best);
   }
   return found;
 }

@@ -1,5 +1,6 @@
 #pragma once
 
+#include <map>
 #include <span>
 #include <vector>
 
@@ -18,7 +19,7 @@ std::vector<InspectedCore> inspected_cores(const Study& study,
 /// For each profile that was also given as an inspection, the readings that the two have in common.
 /// They must agree at every depth that both have, and at two or more unless the core has no other
 /// reading within the profile, so that one equal value in a different core does not count.
-std::vector<InspectedCore> calibrated_cores(std::span<const InspectedCore> cores,
+std::map<std::size_t, InspectedCore> calibrated_cores(std::span<const InspectedCore> cores,
                                             std::span<const models::Profile> profiles);
 
 }  // namespace brine

@@ -155,12 +155,23 @@ void warn_of_placement(const PlacedSurvey& survey, const std::vector<PlacedSurve
   }
 }
 
+void add_samples(std::span<const models::Inspection> inspections, const LayoutChoices& choices,
+                 MapLayout& layout) {
+  for (const std::size_t i : choices.samples) {
+    for (std::uint32_t k = 0; k < inspections[i].readings.size(); ++k, ++layout.sampled)
+      layout.elements.push_back({.readings = {{static_cast<std::uint32_t>(i), k}}});
+  }
+}
+
 void add_unpositioned(std::span<const models::Inspection> inspections, const models::Prior& prior,
-                      MapLayout& layout) {
+                      const LayoutChoices& choices, MapLayout& layout) {
   cpt::Element elsewhere;
   std::vector<std::string> names;
   for (std::uint32_t i = 0; i < inspections.size(); ++i) {
-    if (inspections[i].mapped) continue;
+    if (inspections[i].mapped || inspections[i].readings.empty() ||
+        std::ranges::count(choices.samples, i) > 0) {
+      continue;
+    }
     if (models::exact_range(inspections[i].method) != nullptr) {
       for (cpt::Element& element : layout.elements) element.readings.push_back({i, 0});
       continue;
@@ -172,14 +183,16 @@ void add_unpositioned(std::span<const models::Inspection> inspections, const mod
   }
   if (names.empty()) return;
   layout.elements.push_back(std::move(elsewhere));
+  layout.has_place_off_map = true;
   layout.warnings.push_back(
       {"unpositioned_readings",
-       fmt::format("{}: readings with no position are taken as from one place off the map, {}; "
-                   "give x and y to put them on it",
-                   join(names),
+       fmt::format("{}: readings with no position are taken as from one place {}, {}; {}",
+                   join(names), layout.x.empty() ? "outside the sample" : "off the map",
                    shares_scores(prior)
                        ? "which informs it only through the parameters that elements share"
-                       : "and as no parameter has a correlation they change nothing on it")});
+                       : "and as no parameter has a correlation they change nothing on it",
+                   layout.x.empty() ? "set sample = true if they are from different places"
+                                    : "give x and y to put them on it")});
 }
 
 }  // namespace
@@ -190,13 +203,19 @@ bool is_map(std::span<const models::Inspection> inspections) {
 
 bool shares_scores(const models::Prior& prior) {
   for (std::size_t i = 0; i < prior.model().parameters().size(); ++i) {
-    if (prior.correlation(i) > 0 && !prior.distribution(i).is_fixed()) return true;
+    if ((prior.correlation(i) > 0 || prior.field(i)) && !prior.distribution(i).is_fixed()) return true;
   }
   return prior.population() != nullptr;
 }
 
 MapLayout lay_out_map(std::span<const models::Inspection> inspections, const models::Prior& prior,
-                      const Execution& execution) {
+                      const Execution& execution, const LayoutChoices& choices) {
+  if (!is_map(inspections)) {
+    MapLayout layout;
+    add_samples(inspections, choices, layout);
+    if (layout.sampled > 0) add_unpositioned(inspections, prior, choices, layout);
+    return layout;
+  }
   std::vector<PlacedSurvey> surveys;
   for (std::uint32_t i = 0; i < inspections.size(); ++i) {
     if (inspections[i].mapped) surveys.push_back({i, &inspections[i], survey_grid(inspections[i])});
@@ -220,7 +239,9 @@ MapLayout lay_out_map(std::span<const models::Inspection> inspections, const mod
     layout.elements.back().readings.push_back(reading.index);
   }
   for (const PlacedSurvey& survey : surveys) warn_of_placement(survey, surveys, layout);
-  add_unpositioned(inspections, prior, layout);
+  if (choices.fill_gaps) fill_gaps(layout);
+  add_unpositioned(inspections, prior, choices, layout);
+  add_samples(inspections, choices, layout);
   return layout;
 }
 

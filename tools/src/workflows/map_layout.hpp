@@ -25,6 +25,21 @@ struct MapLayout {
   double spacing_x = 0;
   double spacing_y = 0;
   Warnings warnings;
+  bool has_place_off_map = false;
+  /// Each reading of a sample of potentials or indications has an element of its own. They come
+  /// last on a map, and first without one.
+  std::size_t sampled = 0;
+  /// The centres that fill gaps of the grid.
+  std::size_t filled = 0;
+
+  /// How many of the first elements the answer is the mean of.
+  std::size_t counted() const { return x.empty() ? sampled : x.size(); }
+};
+
+struct LayoutChoices {
+  /// The inspections whose readings are each from another place.
+  std::vector<std::size_t> samples;
+  bool fill_gaps = false;
 };
 
 /// Whether any inspection has positions.
@@ -33,8 +48,12 @@ bool is_map(std::span<const models::Inspection> inspections);
 /// Whether the elements of a map share anything: a correlated parameter, or a calibration.
 bool shares_scores(const models::Prior& prior);
 
-/// Needs is_map(). Throws InputError for maps that do not overlap, or past `execution.max_bytes`.
+/// It has no elements unless there is a map or a sample. Throws InputError for maps that do not
+/// overlap, or past `execution.max_bytes`.
 MapLayout lay_out_map(std::span<const models::Inspection> inspections, const models::Prior& prior,
-                      const Execution& execution);
+                      const Execution& execution, const LayoutChoices& choices = {});
+
+/// Adds an element wherever the grid has a gap between two of a row or column.
+void fill_gaps(MapLayout& layout);
 
 }  // namespace brine

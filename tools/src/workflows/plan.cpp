@@ -68,6 +68,11 @@ Plan plan(const Study& study, const Execution& execution) {
   const auto& laboratory = study.plan->laboratory;
   if (field) validate(*field, study);
   if (laboratory) validate(*laboratory);
+  if (laboratory && (study.zone_context || (study.calibrate && !study.calibrate->covariates.empty()))) {
+    throw InputError(
+        "schedules of tests are planned for one concrete, and their specimens have no zone or "
+        "covariates; replace those by where, to plan for one zone");
+  }
 
   // Schedules alone need no cover or critical content, which calibrated_prior() would ask for.
   CalibratedPrior current{study.prior};
@@ -79,7 +84,7 @@ Plan plan(const Study& study, const Execution& execution) {
   }
   Plan result{.calibration = current.calibration, .warnings = current.warnings};
   if (field)
-    result.field = appraise_inspections(study, *field, current.prior, execution, result.warnings);
+    result.field = appraise_inspections(study, *field, current, execution, result.warnings);
   if (laboratory)
     result.laboratory = appraise_schedules(study, *laboratory, current, execution, result.warnings);
   return result;

@@ -6,7 +6,7 @@
 namespace brine {
 
 FieldAppraisal appraise_inspections(const Study& study, const FieldPlan& field,
-                                    const models::Prior& prior, const Execution& execution,
+                                    const CalibratedPrior& start, const Execution& execution,
                                     Warnings& warnings);
 
 /// `current` holds the study's calibration, if it has one.

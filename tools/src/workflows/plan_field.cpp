@@ -15,7 +15,7 @@
 #include "brine/models/internal/sobol.hpp"
 #include "brine/tools/internal/planned_times.hpp"
 #include "workflows/plan_appraisal.hpp"
-#include "workflows/resolved_inspections.hpp"
+#include "workflows/situation.hpp"
 
 namespace brine {
 namespace {
@@ -194,7 +194,7 @@ PlaceRanking rank_places(const Valuation& valuation, const MapLayout& layout,
 }  // namespace
 
 FieldAppraisal appraise_inspections(const Study& study, const FieldPlan& field,
-                                    const models::Prior& prior, const Execution& execution,
+                                    const CalibratedPrior& start, const Execution& execution,
                                     Warnings& warnings) {
   FieldAppraisal appraisal{.now = field.now.value_or(latest_evidence_time(study)),
                            .repair_times = field.repair_times};
@@ -213,9 +213,16 @@ FieldAppraisal appraise_inspections(const Study& study, const FieldPlan& field,
   planned.reserve(options.size());
   for (const PlannedInspection& option : options)
     planned.push_back({option.method, option.reading});
-  const bool mapped = is_map(evidence.inspections);
-  const MapLayout layout =
-      mapped ? lay_out_map(evidence.inspections, prior, execution) : MapLayout{};
+  const bool plans_core = std::ranges::any_of(
+      options, [](const auto& option) { return models::kind_of(option.method).cored; });
+  Situation situation = situation_of(study, std::move(evidence), start, execution, plans_core ? 1 : 0);
+  MapLayout& layout = situation.layout;
+  // The places of a sample cannot be found again, so the plan is for one more place of the member.
+  const bool sampled = layout.x.empty() && layout.sampled > 0;
+  if (sampled) layout.elements.insert(layout.elements.begin(), cpt::Element());
+  cpt::Structure structure = situation.take_structure();
+  if (sampled) structure.mapped = 1;
+  const bool mapped = !layout.x.empty();
   // Runs after the first only gauge its error. They are coarser, so they overstate it if anything,
   // and another element stands for each group of a map.
   std::vector<std::unique_ptr<Valuation>> runs(mapped ? 2 : 3);
@@ -227,7 +234,7 @@ FieldAppraisal appraise_inspections(const Study& study, const FieldPlan& field,
       asked.tolerance = {std::min(4 * asked.tolerance.absolute, 0.5),
                          std::min(4 * asked.tolerance.relative, 0.5)};
     runs[run] = std::make_unique<Valuation>(
-        value_options(cpt::beliefs_of(structure_of(prior, evidence, layout), asked, planned,
+        value_options(cpt::beliefs_of(structure, situation.linkage, asked, planned,
                                       {.quantile = run == 0 ? 0.5 : 0.1}, own),
                       costs, appraisal.repair_times, options));
   };
@@ -250,9 +257,8 @@ FieldAppraisal appraise_inspections(const Study& study, const FieldPlan& field,
   const auto planned_order = rank_inspections(appraisal.options);
   describe_best_place(valuation, appraisal);
   if (mapped) appraisal.places = rank_places(valuation, layout, appraisal.options, planned_order);
-  for (const Warnings& more : {evidence.warnings, layout.warnings, valuation.beliefs.warnings}) {
-    append(warnings, more);
-  }
+  append(warnings, situation.warnings);
+  append(warnings, valuation.beliefs.warnings);
   return appraisal;
 }
 

@@ -10,8 +10,10 @@
 #include "brine/models/internal/curve.hpp"
 #include "brine/models/internal/monte_carlo.hpp"
 #include "workflows/calibrated_prior.hpp"
+#include "workflows/covariate_checks.hpp"
 #include "workflows/forecast.hpp"
 #include "workflows/predict_methods.hpp"
+#include "workflows/sharing_checks.hpp"
 
 namespace brine {
 namespace {
@@ -164,6 +166,14 @@ Prediction predict(const Study& study, const PredictOptions& options, const Exec
                                "this is the probability for one spot with the parameters under "
                                "[parameters]; brine system gives that of the whole [system]"});
   }
+  check_place_of_answer(study, {}, result.warnings);
+  if (const auto field = first_field(study.prior); field && !has_positions(study)) {
+    result.warnings.push_back(
+        {"field_without_positions",
+         fmt::format("{} has a correlation_length, but no inspection has positions, so it changes "
+                     "nothing; remove it, or add a map",
+                     *field)});
+  }
   for (const PredictMethod method : options.methods) {
     try {
       result.methods.push_back(predict_by(method, study, start.prior, options, execution, result));
@@ -174,6 +184,7 @@ Prediction predict(const Study& study, const PredictOptions& options, const Exec
            fmt::format("{} is left out: {}", method_name(method), error.what())});
     }
   }
+  result.life_trends = life_trends(study, start, {}, execution);
   compare_network_with_sample(study, result);
   drop_repeated_warnings(result.warnings);
   return result;

@@ -1,5 +1,7 @@
 #include <fmt/core.h>
 
+#include <algorithm>
+
 #include "brine/models/internal/inspection_kind.hpp"
 #include "brine/models/internal/prior_predictive.hpp"
 #include "workflows/map_layout.hpp"
@@ -23,15 +25,20 @@ Warning map_share_warning(const models::Inspection& inspection, const models::Su
 
 }  // namespace
 
-void find_prior_conflicts(const UpdateProblem& problem,
-                          std::span<const models::Inspection> inspections, Update& result) {
-  const models::PriorPredictive predictive(problem.prior, problem.execution.seed);
-  for (std::size_t i = 0; i < inspections.size(); ++i) {
-    const models::Inspection& inspection = inspections[i];
+void find_prior_conflicts(const Study& study, const models::Prior& prior,
+                          const ResolvedInspections& evidence, std::uint64_t seed, Update& result) {
+  // The network of a spot judges each reading by the others too.
+  const bool has_places = is_map(evidence.inspections) || !evidence.state_samples.empty();
+  if (!has_places && evidence.cover_samples.empty()) return;
+  const models::PriorPredictive predictive(prior, seed);
+  for (std::size_t i = 0; i < evidence.inspections.size(); ++i) {
+    const models::Inspection& inspection = evidence.inspections[i];
+    const bool is_cover_sample = std::ranges::count(evidence.cover_samples, i) > 0;
+    if (!has_places && !is_cover_sample) continue;
     const auto check = predictive.check(inspection, conflict_level(inspection.readings.size()));
     for (const auto& [reading, tail] : check.readings)
       result.conflicts.push_back({i, reading, tail});
-    if (shares_scores(problem.prior)) continue;
+    if (shares_scores(prior) || is_cover_sample || study.inspections[i].offset) continue;
     for (const auto& share : check.shares) {
       result.warnings.push_back(map_share_warning(inspection, share));
     }

@@ -9,6 +9,8 @@
 #include "brine/models/internal/inspection_kind.hpp"
 #include "brine/models/internal/potentials.hpp"
 #include "brine/models/internal/survey_grid.hpp"
+#include "workflows/samples.hpp"
+#include "workflows/sharing_checks.hpp"
 #include "workflows/unsuited_readings.hpp"
 
 namespace brine {
@@ -68,18 +70,18 @@ void warn_of_uncertain_populations(const std::string& name, const models::Potent
       {"uncertain_populations",
        fmt::format(
            "{}: the two populations overlap so much that the active share, {:.0f} %, has a "
-           "standard error of {:.0f} points. The elements' probabilities leave that out, and "
-           "those of readings between the two may be far off; open the concrete at some",
+           "standard error of {:.0f} points, which makes the answer less sure; open the concrete "
+           "at some readings between the two",
            name, 100 * fit.active_share, 100 * fit.share_error)});
 }
 
-models::PotentialPopulations fit_populations(models::Inspection& inspection, Warnings& warnings) {
+models::PotentialPopulations fit_populations(models::Inspection& inspection, bool of_many_places, Warnings& warnings) {
   std::vector<double> values(inspection.readings.size());
   std::ranges::transform(inspection.readings, values.begin(), &models::Reading::value);
   models::PotentialPopulations fit;
   try {
     fit = models::fit_potential_populations(values);
-    if (!inspection.mapped) throw InputError("populations are fitted to a map; give x and y");
+    if (!of_many_places) throw InputError("populations are fitted to a map; give x and y");
   } catch (const InputError& error) {
     throw InputError(fmt::format("{}: {}", inspection.name, error.what()));
   }
@@ -127,9 +129,11 @@ void warn_of_reversed_tails(const models::Inspection& inspection, const models::
                    inspection.name, reversed)});
 }
 
-PotentialSurvey survey_potentials(models::Inspection& inspection, bool fit, Warnings& warnings) {
+PotentialSurvey survey_potentials(const Study& study, const StudyInspection& given, models::Inspection& inspection, Warnings& warnings) {
   PotentialSurvey survey;
-  if (fit) survey.populations = fit_populations(inspection, warnings);
+  const bool fit = given.fit_populations;
+  const bool may_be_sample = !study.system && given.sample.value_or(!given.repeats);
+  if (fit) survey.populations = fit_populations(inspection, inspection.mapped || may_be_sample, warnings);
   models::validate(inspection);
   for (const models::Reading& reading : inspection.readings) {
     ++survey.astm_counts[static_cast<std::size_t>(models::astm_class(reading.value))];
@@ -147,9 +151,10 @@ std::pair<std::uint32_t, std::uint32_t> reading_order(const cpt::ReadingIndex& i
   return {index.inspection, index.reading};
 }
 
-void mark_calibrated(const std::vector<InspectedCore>& cores, ResolvedInspections& resolved) {
+void mark_calibrated(const std::map<std::size_t, InspectedCore>& cores, ResolvedInspections& resolved) {
   if (cores.empty()) return;
-  for (const InspectedCore& core : cores) {
+  for (const auto& [profile, core] : cores) {
+    resolved.inspected_profiles.push_back(profile);
     for (const auto& [inspection, reading] : core) {
       resolved.calibrated.push_back(
           {static_cast<std::uint32_t>(inspection - resolved.inspections.data()),
@@ -176,7 +181,7 @@ ResolvedInspections resolve_inspections(const Study& study) {
     if (inspection.name.empty()) inspection.name = fmt::format("inspection {}", i + 1);
     if (models::kind_of(inspection.method).dimension == models::Dimension::potential) {
       resolved.potentials.push_back(
-          survey_potentials(inspection, given.fit_populations, resolved.warnings));
+          survey_potentials(study, given, inspection, resolved.warnings));
       resolved.potentials.back().inspection = i;
     } else {
       models::validate(inspection);
@@ -190,22 +195,15 @@ ResolvedInspections resolve_inspections(const Study& study) {
           inspection.name, resolved.inspections[earlier].name));
     }
     check_proportional_error(inspection, study.prior, resolved.warnings);
+    check_sharing(study, i, inspection.name);
+    if (study.system || !is_sample(given, inspection, resolved.warnings)) continue;
+    (models::sees_state(inspection.method) ? resolved.state_samples : resolved.cover_samples)
+        .push_back(i);
   }
   const auto cores = inspected_cores(study, resolved.inspections);
   warn_of_surface_peaks(cores, resolved.warnings);
   if (study.calibrate) mark_calibrated(calibrated_cores(cores, study.profiles), resolved);
   return resolved;
-}
-
-cpt::Structure structure_of(const models::Prior& prior, ResolvedInspections evidence,
-                            MapLayout layout) {
-  if (layout.elements.empty())
-    return cpt::one_spot(prior, std::move(evidence.inspections), std::move(evidence.calibrated));
-  return {.priors = {prior},
-          .inspections = std::move(evidence.inspections),
-          .elements = std::move(layout.elements),
-          .mapped = layout.x.size(),
-          .calibrated = std::move(evidence.calibrated)};
 }
 
 }  // namespace brine

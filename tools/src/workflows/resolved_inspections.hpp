@@ -20,14 +20,15 @@ struct ResolvedInspections {
   /// their own element, but have already had their say on the population: a draw of it is weighed
   /// by P(the element's readings | draw) / P(its calibrated readings | draw).
   std::vector<cpt::ReadingIndex> calibrated;
+  /// The profiles that those readings belong to.
+  std::vector<std::size_t> inspected_profiles;
+  /// The inspections that are samples of the member: of covers, and of potentials or indications.
+  std::vector<std::size_t> cover_samples;
+  std::vector<std::size_t> state_samples;
 };
 
 /// The study's inspections as a network takes them: validated, and with populations fitted. Throws
 /// InputError for two readings of one place and time that the study does not call repeats.
 ResolvedInspections resolve_inspections(const Study& study);
-
-/// A map, or one spot if the layout has no elements.
-cpt::Structure structure_of(const models::Prior& prior, ResolvedInspections evidence,
-                            MapLayout layout = {});
 
 }  // namespace brine

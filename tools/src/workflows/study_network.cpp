@@ -6,8 +6,7 @@
 #include "brine/cpt/internal/assessment.hpp"
 #include "workflows/calibrated_prior.hpp"
 #include "workflows/forecast.hpp"
-#include "workflows/map_layout.hpp"
-#include "workflows/resolved_inspections.hpp"
+#include "workflows/situation.hpp"
 #include "workflows/system_layout.hpp"
 
 namespace brine {
@@ -39,20 +38,29 @@ StudyNetwork network_of_system(const Study& study, const Execution& execution) {
 }  // namespace
 
 StudyNetwork study_network(const Study& study, const Execution& execution) {
+  if (!study.zones.empty()) {
+    throw InputError(
+        "each zone has a network of its own; to write one, replace zones by where beside each table");
+  }
   require_times(study);
   if (study.system) return network_of_system(study, execution);
   ResolvedInspections evidence = resolve_inspections(study);
   const CalibratedPrior start = calibrated_prior(study, execution);
-  MapLayout layout = is_map(evidence.inspections)
-                         ? lay_out_map(evidence.inspections, start.prior, execution)
-                         : MapLayout();
-  Warnings warnings = evidence.warnings;
+  Situation situation = situation_of(study, std::move(evidence), start, execution);
+  if (situation.linkage && !situation.links_only_populations) {
+    throw InputError(
+        "fields, offsets and trends over a map are continuous nodes, which no network file can "
+        "hold; remove correlation_length, offset and the covariates x and y to write the rest");
+  }
+  Warnings warnings = situation.warnings;
   append(warnings, start.warnings);
-  append(warnings, layout.warnings);
-  std::vector<std::string> labels(layout.elements.size(), "unpositioned");
-  for (std::size_t i = 0; i < layout.x.size(); ++i) labels[i] = std::to_string(i + 1);
-  return written(structure_of(start.prior, std::move(evidence), std::move(layout)),
-                 {study.times, study.tolerance}, labels, warnings, execution);
+  std::vector<std::string> labels;
+  for (std::size_t i = 0; i < situation.layout.elements.size(); ++i) {
+    const bool is_off_map = situation.layout.has_place_off_map && i == situation.layout.counted();
+    labels.push_back(is_off_map ? "unpositioned" : std::to_string(i + 1));
+  }
+  return written(situation.take_structure(), {study.times, study.tolerance}, labels, warnings,
+                 execution);
 }
 
 }  // namespace brine

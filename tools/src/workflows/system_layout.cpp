@@ -6,6 +6,8 @@
 #include "brine/base/internal/warnings.hpp"
 #include "brine/models/internal/population.hpp"
 #include "workflows/resolved_inspections.hpp"
+#include "workflows/covariate_checks.hpp"
+#include "workflows/sharing_checks.hpp"
 #include "workflows/system_layout.hpp"
 
 namespace brine {
@@ -112,7 +114,16 @@ void check_system(const Study& study) {
                                  system.fails_when, system.components));
   }
   std::size_t grouped = 0;
-  for (const ComponentGroup& group : system.groups) grouped += group.components;
+  auto field = first_field(study.prior);
+  for (const ComponentGroup& group : system.groups) {
+    grouped += group.components;
+    if (!field) field = first_field(group.prior);
+  }
+  if (field) {
+    throw InputError(*field +
+                     " has a correlation_length, but the components of a [system] have no "
+                     "positions; replace it by correlation");
+  }
   if (!system.groups.empty() && grouped != system.components) {
     throw InputError(
         fmt::format("components is {}, but the groups hold {}", system.components, grouped));
@@ -130,6 +141,7 @@ SystemLayout lay_out_system(const Study& study, const models::Prior& calibrated,
   const SystemSettings& settings = study.system.value();
   ResolvedInspections resolved = resolve_inspections(study);
   append(warnings, resolved.warnings);
+  check_place_of_answer(study, {}, warnings);
   models::ComponentSystem system{
       {}, std::move(resolved.inspections), component_kinds(study, settings), settings.fails_when};
   for (const cpt::ReadingIndex& index : resolved.calibrated) {

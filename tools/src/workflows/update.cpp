@@ -3,19 +3,20 @@
 #include <fmt/core.h>
 
 #include <algorithm>
+#include <cmath>
 
 #include "brine/base/internal/warnings.hpp"
 #include "brine/models/internal/curve.hpp"
-#include "workflows/calibrated_prior.hpp"
+#include "brine/models/internal/inspection_kind.hpp"
+#include "brine/models/internal/survey_checks.hpp"
 #include "workflows/forecast.hpp"
-#include "workflows/map_layout.hpp"
-#include "workflows/resolved_inspections.hpp"
 #include "workflows/update_problem.hpp"
 
 namespace brine {
 namespace {
 
 void check_update(const Study& study, const UpdateOptions& options) {
+  require_one_zone(study);
   require_times(study);
   check_sample_count(options.samples);
   for (const StudyInspection& given : study.inspections) {
@@ -34,7 +35,7 @@ void warn_of_conflicts(const Study& study, Update& result) {
     const models::Inspection& inspection = study.inspections[i].inspection;
     const models::Reading& reading = inspection.readings[worst->reading];
     const auto count = std::ranges::count(result.conflicts, i, &ReadingConflict::inspection);
-    const bool alone = result.map || study.inspections.size() + inspection.readings.size() == 2;
+    const bool alone = result.map || result.sampled_places || result.sampled_cover || study.inspections.size() + inspection.readings.size() == 2;
     std::string which = "the reading";
     if (inspection.readings.size() > 1 && reading.line > 0) {
       which += fmt::format(" on line {}", reading.line);
@@ -67,6 +68,59 @@ void warn_of_no_failures(const Study& study, Update& result) {
            listed_years(times), 3 / result.sampling->effective_samples)});
 }
 
+/// Where a length is fitted, the readings that it is fitted to are shown.
+std::vector<Variogram> variograms_of(const Study& study, const Update& result) {
+  std::vector<Variogram> variograms;
+  const auto is_fitted = [](const FieldEstimate& field) { return field.stated.fit_length; };
+  if (std::ranges::none_of(result.fields, is_fitted)) return variograms;
+  for (std::size_t i = 0; i < study.inspections.size(); ++i) {
+    const models::Inspection& inspection = study.inspections[i].inspection;
+    if (!inspection.mapped || models::kind_of(inspection.method).cored) continue;
+    const models::EmpiricalVariogram found = models::empirical_variogram(inspection);
+    if (!found.distances.empty()) variograms.push_back({i, found.distances, found.semivariances});
+  }
+  return variograms;
+}
+
+/// The solvers start from the covers that a sample shows, and not from those of the study.
+void restore_stated_cover(const models::Prior& prior, Update& result) {
+  const std::size_t cover = prior.model().parameter_index("cover");
+  const auto change = std::ranges::find(result.parameters, cover, &ParameterChange::parameter);
+  if (change == result.parameters.end()) return;
+  const models::Distribution& stated = prior.distribution(cover);
+  ParameterBelief belief{stated.mean(), stated.sd()};
+  if (!change->prior.quantiles.empty())
+    belief.quantiles = {stated.quantile(0.05), stated.quantile(0.5), stated.quantile(0.95)};
+  if (!stated.is_fixed()) belief.values = change->prior.values;
+  for (const double value : belief.values) belief.density.push_back(std::exp(stated.log_pdf(value)));
+  change->prior = std::move(belief);
+}
+
+/// Takes out what only the solvers needed: a map of places with no positions, further elements,
+/// and the parameters of single cores.
+void tidy_result(const Study& study, const Situation& situation, Update& result) {
+  const MapLayout& layout = situation.layout;
+  if (const auto& model = situation.cored_model) {
+    for (std::size_t i = 0; i < study.inspections.size(); ++i) {
+      const auto offset = std::ranges::find(result.parameters, model->offset_parameter(i),
+                                            &ParameterChange::parameter);
+      if (offset == result.parameters.end() || offset->posterior.quantiles.empty()) continue;
+      const auto& quantiles = offset->posterior.quantiles;
+      result.offsets.push_back({i, {quantiles[1], quantiles[0], quantiles[2]}});
+    }
+    std::erase_if(result.parameters, [&](const ParameterChange& change) {
+      return change.parameter >= model->base().parameters().size();
+    });
+  }
+  if (situation.covers.estimate) restore_stated_cover(study.prior, result);
+  if (!result.map) return;
+  if (!situation.linkage) widen_for_fitted_populations(study, result.potentials, *result.map);
+  result.map->unpositioned_probability.resize(layout.has_place_off_map ? study.times.size() : 0);
+  if (!layout.x.empty()) return;
+  if (layout.sampled > 0) result.sampled_places = {layout.sampled, result.map->corroding};
+  result.map.reset();
+}
+
 }  // namespace
 
 double conflict_level(std::size_t readings) { return std::clamp(0.05 / readings, 1e-5, 0.01); }
@@ -75,29 +129,31 @@ Update update(const Study& study, const UpdateOptions& options, const Execution&
   check_update(study, options);
   ResolvedInspections resolved = resolve_inspections(study);
   CalibratedPrior start = calibrated_prior(study, execution);
-  Update result{.potentials = std::move(resolved.potentials),
-                .calibration = std::move(start.calibration),
-                .warnings = std::move(start.warnings)};
-  append(result.warnings, resolved.warnings);
+  Update result{.potentials = resolved.potentials, .warnings = start.warnings};
   if (study.inspections.empty()) {
     result.warnings.push_back(
         {"no_inspections", "the study has no [[inspection]], so the answer is the prior"});
   }
-  const UpdateProblem problem{study, std::move(start.prior), options, execution};
-  MapLayout layout;
-  if (is_map(resolved.inspections)) {
-    layout = lay_out_map(resolved.inspections, problem.prior, execution);
-    append(result.warnings, layout.warnings);
-    find_prior_conflicts(problem, resolved.inspections, result);
-    result.map = described_map(layout, resolved.inspections);
-  }
-  cpt::Structure structure = structure_of(problem.prior, std::move(resolved), std::move(layout));
-  if (options.method == UpdateMethod::bn) {
-    update_by_network(problem, std::move(structure), result);
-  } else {
+  find_prior_conflicts(study, start.prior, resolved, execution.seed, result);
+  Situation situation = situation_of(study, std::move(resolved), start, execution);
+  append(result.warnings, situation.warnings);
+  if (situation.layout.counted() > 0 || situation.linkage)
+    result.map = described_map(situation.layout, situation.evidence.inspections);
+  const UpdateProblem problem{study, situation, options, execution};
+  cpt::Structure structure = situation.take_structure();
+  if (options.method == UpdateMethod::mc) {
     update_by_sampling(problem, structure, result);
+  } else if (situation.linkage) {
+    update_by_fields(problem, std::move(structure), result);
+  } else {
+    update_by_network(problem, std::move(structure), result);
   }
-  if (result.map) widen_for_fitted_populations(study, result.potentials, *result.map);
+  tidy_result(study, situation, result);
+  result.sampled_cover = situation.covers.estimate;
+  result.scatter = situation.scatter;
+  result.variograms = variograms_of(study, result);
+  result.life_trends = life_trends(study, start, situation.covers.population, execution);
+  result.calibration = std::move(start.calibration);
   result.prior_probability = probabilities_at(result.prior_curve, study.times);
   result.probability = probabilities_at(result.curve, study.times);
   warn_of_no_failures(study, result);

@@ -9,6 +9,9 @@
 namespace brine {
 namespace {
 
+/// A tolerance binds the worst element, which needs many times the points that the mean does.
+constexpr cpt::Tolerance of_the_mean{.absolute = 0.05, .relative = 10};
+
 ParameterBelief belief_from(const cpt::DensitySummary& summary, bool with_density) {
   if (!with_density) return {summary.mean, summary.sd, summary.quantiles};
   return {summary.mean, summary.sd, summary.quantiles, summary.values, summary.density};
@@ -28,13 +31,28 @@ void add_spot_effects(const Study& study, const cpt::Posterior& posterior, Updat
   }
 }
 
+/// A sample of covers acts through the prior, so leaving it out takes another one.
+void add_effect_of_covers(const UpdateProblem& problem, const cpt::Structure& structure,
+                          Update& result) {
+  const Study& study = problem.study;
+  const auto& samples = problem.situation.evidence.cover_samples;
+  if (samples.size() > 1) result.probability_without.clear();
+  if (samples.empty() || study.inspections.size() < 2 || result.probability_without.empty()) return;
+  cpt::Structure unsampled = structure;
+  unsampled.priors = {problem.situation.before};
+  const cpt::Posterior others = cpt::Assessment(std::move(unsampled), problem.execution)
+                                    .solve({study.times, result.map ? of_the_mean : study.tolerance});
+  result.probability_without[samples[0]] =
+      probabilities_at({others.times(), others.answer()}, study.times);
+}
+
+}  // namespace
+
 /// Each inspection costs one more solution of the map, so past a limit they are left out.
 void add_map_effects(const Study& study, const cpt::Assessment& assessment, Update& result) {
   constexpr std::size_t most_inspections = 10;
   constexpr std::size_t most_work = 200'000;
-  // A tolerance binds the worst element, which needs many times the points that the mean does.
-  constexpr cpt::Tolerance of_the_mean{.absolute = 0.05, .relative = 10};
-  const std::size_t count = assessment.structure().inspections.size();
+  const std::size_t count = study.inspections.size();
   if (count < 2 || count > most_inspections || count * assessment.structure().mapped > most_work)
     return;
   try {
@@ -53,45 +71,55 @@ void add_map_effects(const Study& study, const cpt::Assessment& assessment, Upda
   }
 }
 
-cpt::Outlook outlook_before(const UpdateProblem& problem) {
-  const Study& study = problem.study;
-  const cpt::Assessment spot(cpt::one_spot(problem.prior), problem.execution);
-  return cpt::outlook_of(spot, {study.times, cpt::tolerance_before(spot, study.tolerance)},
-                         study.target_reliability);
+void set_parameters(const std::vector<cpt::ParameterUpdate>& changes, bool with_densities,
+                    Update& result) {
+  for (const cpt::ParameterUpdate& change : changes) {
+    result.parameters.push_back({change.parameter, belief_from(change.prior, with_densities),
+                                 belief_from(change.posterior, with_densities)});
+  }
 }
 
-}  // namespace
-
-void update_by_network(const UpdateProblem& problem, cpt::Structure structure, Update& result) {
+void set_curves(const UpdateProblem& problem, const cpt::Curves& after, Update& result) {
   const Study& study = problem.study;
-  const cpt::Assessment assessment(std::move(structure), problem.execution);
-  const std::size_t inspections = assessment.structure().inspections.size();
-  const cpt::Question question{study.times, study.tolerance};
-  const cpt::Outlook after = cpt::outlook_of(assessment, question, study.target_reliability);
-  const cpt::Outlook before = inspections == 0 ? after : outlook_before(problem);
+  const bool has_learnt = !study.inspections.empty() || problem.situation.covers.estimate;
+  cpt::Curves before = after;
+  if (has_learnt) {
+    const cpt::Assessment spot(cpt::one_spot(problem.situation.before), problem.execution);
+    const cpt::Outlook outlook = cpt::outlook_of(
+        spot, {study.times, cpt::tolerance_before(spot, study.tolerance)}, study.target_reliability);
+    before = {outlook.curve, outlook.service_life, {}, {}, {}, outlook.warnings};
+  }
   result.curve = after.curve;
   result.service_life = after.service_life;
   result.band = after.band;
   result.prior_curve = interpolated(before.curve, after.curve.times);
   result.prior_service_life = before.service_life;
-  result.last_change = after.posterior.last_change();
   append(result.warnings, after.warnings);
-  if (inspections > 0) append(result.warnings, before.warnings, "before the inspections, ");
-  for (const cpt::ParameterUpdate& change : after.posterior.parameters()) {
-    result.parameters.push_back({change.parameter, belief_from(change.prior, !result.map),
-                                 belief_from(change.posterior, !result.map)});
-  }
+  if (has_learnt) append(result.warnings, before.warnings, "before the inspections, ");
+  if (study.inspections.size() == 1)
+    result.probability_without = {probabilities_at(before.curve, study.times)};
+  if (!result.map) return;
+  result.map->corroding = {after.curve.probability, after.low_count, after.high_count};
+  for (double& count : result.map->corroding.expected)
+    count *= static_cast<double>(result.map->x.size());
+}
+
+void update_by_network(const UpdateProblem& problem, cpt::Structure structure, Update& result) {
+  const Study& study = problem.study;
+  const cpt::Assessment assessment(std::move(structure), problem.execution);
+  const cpt::Outlook after =
+      cpt::outlook_of(assessment, {study.times, study.tolerance}, study.target_reliability);
+  result.last_change = after.posterior.last_change();
+  set_parameters(after.posterior.parameters(), !result.map, result);
   if (result.map) {
     set_elements(at_study_times(after.posterior.probabilities(), after.posterior.times(), study),
                  study, *result.map);
-    result.map->corroding = {after.curve.probability, after.low_count, after.high_count};
-    for (double& count : result.map->corroding.expected)
-      count *= static_cast<double>(result.map->x.size());
     add_map_effects(study, assessment, result);
   } else {
     add_spot_effects(study, after.posterior, result);
   }
-  if (inspections == 1) result.probability_without = {probabilities_at(before.curve, study.times)};
+  add_effect_of_covers(problem, assessment.structure(), result);
+  set_curves(problem, after, result);
 }
 
 }  // namespace brine

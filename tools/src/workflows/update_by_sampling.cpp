@@ -1,8 +1,9 @@
 #include <algorithm>
+#include <tuple>
 
 #include "brine/base/internal/warnings.hpp"
 #include "brine/models/internal/curve.hpp"
-#include "brine/models/internal/weighted_sampling.hpp"
+#include "brine/models/internal/linked_sampling.hpp"
 #include "workflows/forecast.hpp"
 #include "workflows/update_problem.hpp"
 
@@ -28,7 +29,7 @@ void update_spot_by_sampling(const UpdateProblem& problem, const cpt::Structure&
   const auto& inspections = structure.inspections;
   const auto observations = models::all_observations(inspections);
   models::DrawWeights draw_weights;
-  draw_weights.discount(problem.prior, element_readings(structure, structure.calibrated).own, 1,
+  draw_weights.discount(problem.situation.prior, element_readings(structure, structure.calibrated).own, 1,
                         problem.execution.seed);
   // The cost of a sample grows with its times, so smaller ones find those that the curves need.
   const auto settled_times = [&](std::vector<double> first,
@@ -36,7 +37,7 @@ void update_spot_by_sampling(const UpdateProblem& problem, const cpt::Structure&
     const std::size_t samples = std::min<std::size_t>(problem.options.samples, 1U << 18U);
     return settled_curve(std::move(first), study.target_reliability,
                          [&](const auto& times) {
-                           return models::sample_spot(problem.prior, seen,
+                           return models::sample_spot(problem.situation.prior, seen,
                                                       {times, samples, draw_weights},
                                                       problem.execution)
                                .probability;
@@ -46,8 +47,8 @@ void update_spot_by_sampling(const UpdateProblem& problem, const cpt::Structure&
   const models::SamplingSettings settings{
       settled_times(settled_times(cpt::curve_times(study.times, inspections), {}), observations),
       problem.options.samples, draw_weights};
-  const auto after = models::sample_spot(problem.prior, observations, settings, problem.execution);
-  const auto before = models::sample_spot(problem.prior, {}, settings, problem.execution);
+  const auto after = models::sample_spot(problem.situation.prior, observations, settings, problem.execution);
+  const auto before = models::sample_spot(problem.situation.before, {}, settings, problem.execution);
   result.curve = {settings.times, after.probability};
   result.prior_curve = {settings.times, before.probability};
   result.sampling = {probabilities_at({settings.times, after.standard_error}, study.times),
@@ -56,7 +57,7 @@ void update_spot_by_sampling(const UpdateProblem& problem, const cpt::Structure&
   result.service_life =
       sampled_service_life(result.curve, after.effective_samples, study, result.warnings);
   for (std::size_t i = 0; i < after.parameters.size(); ++i) {
-    if (problem.prior.distribution(i).is_fixed() && !problem.prior.is_calibrated(i)) continue;
+    if (problem.situation.prior.distribution(i).is_fixed() && !problem.situation.prior.is_calibrated(i)) continue;
     result.parameters.push_back({i,
                                  {before.parameters[i].mean, before.parameters[i].sd},
                                  {after.parameters[i].mean, after.parameters[i].sd}});
@@ -84,14 +85,17 @@ void update_map_by_sampling(const UpdateProblem& problem, const cpt::Structure& 
   const Study& study = problem.study;
   const std::size_t mapped = map.x.size();
   const auto solve_prior = [&](const std::vector<double>& times) {
-    return models::sample_spot(problem.prior, {}, {times, problem.options.samples},
+    return models::sample_spot(problem.situation.before, {}, {times, problem.options.samples},
                                problem.execution)
         .probability;
   };
   models::SampledMap after;
   const auto solve_mean = [&](const std::vector<double>& times) {
-    after = models::sample_map(problem.prior, observations, mapped,
-                               {times, problem.options.samples}, problem.execution);
+    const auto& [prior, linkage] = std::tie(problem.situation.prior, problem.situation.linkage);
+    const models::SamplingSettings settings{times, problem.options.samples};
+    after = linkage ? models::sample_linked(prior, structure.inspections, observations, mapped,
+                                            *linkage, settings, problem.execution)
+                    : models::sample_map(prior, observations, mapped, settings, problem.execution);
     return cpt::mean_over_elements(after.probability, mapped, times.size());
   };
   const double target = study.target_reliability;

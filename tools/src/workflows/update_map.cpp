@@ -62,7 +62,7 @@ void set_elements(std::vector<double> table, const Study& study, MapUpdate& map)
   map.probability = std::move(table);
 }
 
-/// The networks take fitted populations as exact, so the error of the fit is added to the interval.
+/// The exact network takes fitted populations as known, so the error of the fit is added to the interval.
 /// It moves the count at the survey and later alike, and earlier in proportion.
 void widen_for_fitted_populations(const Study& study, const std::vector<PotentialSurvey>& surveys,
                                   MapUpdate& map) {
@@ -87,6 +87,7 @@ void widen_for_fitted_populations(const Study& study, const std::vector<Potentia
 }
 
 MapUpdate described_map(const MapLayout& layout, std::span<const models::Inspection> inspections) {
+  if (layout.x.empty()) return {.x = std::vector<double>(std::max<std::size_t>(layout.sampled, 1))};
   return {
       .x = layout.x,
       .y = layout.y,
@@ -95,7 +96,8 @@ MapUpdate described_map(const MapLayout& layout, std::span<const models::Inspect
       .cover = latest_readings(layout, inspections, "cover", std::nan(""), &models::Reading::value),
       .potential =
           latest_readings(layout, inspections, "potential", std::nan(""), &models::Reading::value),
-      .cover_censored = censored_covers(layout, inspections)};
+      .cover_censored = censored_covers(layout, inspections),
+      .filled = layout.filled};
 }
 
 }  // namespace brine

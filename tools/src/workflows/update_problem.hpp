@@ -5,22 +5,31 @@
 
 #include "brine/cpt/internal/outlook.hpp"
 #include "brine/tools/update.hpp"
-#include "workflows/map_layout.hpp"
+#include "workflows/situation.hpp"
 
 namespace brine {
 
 struct UpdateProblem {
   const Study& study;
-  models::Prior prior;
+  /// Its evidence and elements may have been moved into a structure.
+  const Situation& situation;
   UpdateOptions options;
   const Execution& execution;
 };
 
-/// Each sets the curves, the service lives, and whatever else its method gives. For a map, the
-/// result already has one, with its places and readings.
+/// Each sets the curves, the service lives, and whatever else its method gives. For a map, a
+/// sample or a linked spot, the result already has a map, with its places and readings.
 void update_by_network(const UpdateProblem& problem, cpt::Structure structure, Update& result);
+void update_by_fields(const UpdateProblem& problem, cpt::Structure structure, Update& result);
 void update_by_sampling(const UpdateProblem& problem, const cpt::Structure& structure,
                         Update& result);
+
+/// Sets the curves and the lives from a network's, and the count of a map.
+void set_curves(const UpdateProblem& problem, const cpt::Curves& after, Update& result);
+void set_parameters(const std::vector<cpt::ParameterUpdate>& changes, bool with_densities,
+                    Update& result);
+/// Sets `probability_without`, if that is not too much work.
+void add_map_effects(const Study& study, const cpt::Assessment& assessment, Update& result);
 
 /// The places of a map and their readings.
 MapUpdate described_map(const MapLayout& layout, std::span<const models::Inspection> inspections);
@@ -37,7 +46,7 @@ void set_elements(std::vector<double> table, const Study& study, MapUpdate& map)
 double conflict_level(std::size_t readings);
 
 /// Finds the readings that the prior makes unlikely, and warns of maps that it does as a whole.
-void find_prior_conflicts(const UpdateProblem& problem,
-                          std::span<const models::Inspection> inspections, Update& result);
+void find_prior_conflicts(const Study& study, const models::Prior& prior,
+                          const ResolvedInspections& evidence, std::uint64_t seed, Update& result);
 
 }  // namespace brine

@@ -20,6 +20,13 @@ struct Profile {
   bool mapped = false;
 };
 
+/// A column of text that says one thing of each profile, such as its test or its zone.
+struct ProfileLabels {
+  std::string column;
+  /// In the order of the profiles.
+  std::vector<std::string> values;
+};
+
 /// A column that shifts the means of log Cs and log D, such as the height or the zone of each core.
 struct Covariate {
   std::string name;

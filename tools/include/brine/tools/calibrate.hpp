@@ -1,6 +1,5 @@
 #pragma once
 
-#include <memory>
 #include <optional>
 #include <span>
 #include <vector>
@@ -29,8 +28,6 @@ struct Calibration : cpt::PopulationFit {
   Procedure procedure = Procedure::joint;
   /// At the study's band depths and times, or else at those of its cores.
   std::vector<Band> bands;
-  /// For the library's own use: where the draws of `population` came from, or null.
-  std::shared_ptr<const models::PopulationPosterior> posterior = nullptr;
 };
 
 /// The service life before inspections along one covariate, with the others as the study sets them.

@@ -33,6 +33,8 @@ struct CalibrateSettings {
   std::vector<models::Covariate> covariates = {};
   /// Where the bands are for. It stands over Study::at.
   models::CovariateValues bands_at = {};
+  /// Other columns of text. One that splits the cores into unlike groups is warned of.
+  std::vector<models::ProfileLabels> labels = {};
 };
 
 }  // namespace brine

@@ -6,6 +6,7 @@
 #include "brine/base/internal/text.hpp"
 #include "brine/base/internal/warnings.hpp"
 #include "brine/models/internal/wording.hpp"
+#include "tables/cores/core_facts.hpp"
 #include "tables/cores/exposure_times.hpp"
 #include "tables/cores/samples.hpp"
 
@@ -57,8 +58,10 @@ class ExposureKinds {
   bool blank_is_natural_ = false;
 };
 
+/// `rows` gets those of each profile.
 std::vector<Profile> group_samples(const Table& table, const std::vector<Sample>& samples,
-                                   const ExposureKinds& kinds) {
+                                   const ExposureKinds& kinds,
+                                   std::vector<std::vector<std::size_t>>& rows) {
   std::vector<Profile> profiles;
   std::map<std::tuple<std::string, double, bool>, std::size_t> known;
   const Profile* last = nullptr;
@@ -75,6 +78,8 @@ std::vector<Profile> group_samples(const Table& table, const std::vector<Sample>
     if (is_new) profiles.push_back({core, time, accelerated});
     profiles[at->second].readings.push_back(sample.reading);
     last = &profiles[at->second];
+    rows.resize(profiles.size());
+    rows[at->second].push_back(sample.row);
   }
   for (Profile& profile : profiles) {
     std::ranges::stable_sort(profile.readings, {}, &models::Reading::depth);
@@ -119,7 +124,7 @@ void warn_of_mixed_cores(const Table& table, const std::vector<Profile>& profile
 }
 
 void skip_outer_readings(std::vector<Profile>& profiles, const ProfileOptions& options,
-                         LeftOut& left_out) {
+                         LeftOut& left_out, std::vector<std::vector<std::size_t>>& rows) {
   const std::string first =
       options.skip_first == 1 ? "the first reading of a profile"
                               : fmt::format("among the first {} of a profile", options.skip_first);
@@ -132,10 +137,12 @@ void skip_outer_readings(std::vector<Profile>& profiles, const ProfileOptions& o
     }
     if (kept == profile.readings.end()) {
       left_out.warn(profile.readings[0].line, "a core whose readings are all skipped");
+      rows[&profile - profiles.data()].clear();
     }
     profile.readings.erase(profile.readings.begin(), kept);
   }
   std::erase_if(profiles, [](const Profile& profile) { return profile.readings.empty(); });
+  std::erase_if(rows, [](const auto& own) { return own.empty(); });
 }
 
 std::string profile_counts(const std::vector<Profile>& profiles) {
@@ -171,13 +178,15 @@ ProfileTable read_profiles(const Table& table, const ProfileOptions& options) {
   Samples samples = read_samples(filled, reading);
   if (kinds.column) samples.used_columns.push_back({*kinds.column, "exposure"});
 
-  ProfileTable result{group_samples(filled, samples.all, kinds), samples.chloride_unit,
+  std::vector<std::vector<std::size_t>> rows;
+  ProfileTable result{group_samples(filled, samples.all, kinds, rows), samples.chloride_unit,
                       filled.record(), filled.warnings()};
   append(result.warnings, samples.warnings);
-  skip_outer_readings(result.profiles, options, samples.left_out);
+  skip_outer_readings(result.profiles, options, samples.left_out, rows);
   if (result.profiles.empty()) {
     throw InputError(table.grid().name() + ": no reading is left once the outer ones are skipped");
   }
+  read_core_facts(filled, rows, options, result, samples.used_columns);
   warn_of_mixed_cores(table, result.profiles, result.warnings);
   samples.left_out.report(table.grid(), result.record, result.warnings);
   result.record.summary =

@@ -4,7 +4,7 @@
 
 #include <algorithm>
 #include <cmath>
-#include <set>
+#include <map>
 
 #include "brine/base/internal/text.hpp"
 #include "brine/base/internal/warnings.hpp"
@@ -84,8 +84,35 @@ class RowPositions {
   Point scale_;
 };
 
+/// The zone of each row of a long table, if it has that column.
+class RowZones {
+ public:
+  RowZones(Table& table, const ReadingOptions& options) : table_(table) {
+    if (!options.zone_column.empty()) column_ = table.find_for("zones", options.zone_column);
+    if (column_) table.fill_down(*column_);
+  }
+
+  void add_role(std::vector<UsedColumn>& used) const {
+    if (column_) used.push_back({*column_, "zone"});
+  }
+
+  void add_zone(std::size_t row, ReadingTable& result) const {
+    if (!column_) return;
+    if (is_missing(result.zones.emplace_back(table_.text(row, *column_)))) {
+      throw InputError(
+          fmt::format("{}: {} is missing; fill it in, or leave the row out with where",
+                      table_.place(row), in_quotes(table_.heading(*column_))));
+    }
+  }
+
+ private:
+  const Table& table_;
+  std::optional<std::size_t> column_;
+};
+
 ReadingTable read_chloride_rows(Table& table, const ReadingOptions& options) {
   const RowPositions positions(table, options);
+  const RowZones zones(table, options);
   Samples samples = read_samples(
       table, {options.chloride, options.time, options.depth, positions.columns(), &options.marks});
   ReadingTable result{{}, positions.is_mapped(), table.record(), table.warnings()};
@@ -94,13 +121,15 @@ ReadingTable read_chloride_rows(Table& table, const ReadingOptions& options) {
         fmt::format("{}: the chloride is in {}, but chloride_unit under [model] is not set",
                     table.header_place(), samples.chloride_unit));
   }
-  std::set<std::string_view> cores;
+  std::map<std::string_view, std::uint32_t> cores;
+  for (const Sample& sample : samples.all) cores.try_emplace(sample.core, cores.size() + 1);
   for (Sample& sample : samples.all) {
-    cores.insert(sample.core);
+    if (cores.size() > 1) sample.reading.core = cores[sample.core];
     if (const auto reason = skip_reason(sample.reading, options.skip_depth)) {
       samples.left_out.note(sample.reading.line, *reason);
     } else if (positions.locate(sample.row, sample.reading)) {
       add_reading(sample.reading, table.grid(), result);
+      zones.add_zone(sample.row, result);
     } else {
       samples.left_out.warn(sample.reading.line, "no position");
     }
@@ -118,6 +147,7 @@ ReadingTable read_chloride_rows(Table& table, const ReadingOptions& options) {
   append(result.warnings, samples.warnings);
   samples.left_out.report(table.grid(), result.record, result.warnings);
   positions.add_roles(samples.used_columns);
+  zones.add_role(samples.used_columns);
   result.record.summary = "; " + samples.units + table.remarks(samples.used_columns);
   return result;
 }
@@ -175,6 +205,8 @@ ReadingTable read_rows(Table& table, const ReadingOptions& options) {
     used = times->roles();
   }
   positions.add_roles(used);
+  const RowZones zones(table, options);
+  zones.add_role(used);
   std::vector<std::size_t> taken(used.size());
   std::ranges::transform(used, taken.begin(), &UsedColumn::column);
   const std::size_t column = reading_column(table, options.kind, taken);
@@ -212,6 +244,7 @@ ReadingTable read_rows(Table& table, const ReadingOptions& options) {
       reading.above = value->above;
       reading.time = *time;
       result.readings.push_back(reading);
+      zones.add_zone(row, result);
     } else {
       left_out.warn(reading.line, !value ? no_value : !time ? "no time" : "no position");
     }

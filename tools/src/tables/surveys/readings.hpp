@@ -57,9 +57,6 @@ struct ReadingTable {
   std::vector<std::string> zones = {};
 };
 
-/// Gives the cores the positions in the columns x and y, if the table has both as lengths.
-void locate_profiles(const Table& table, std::vector<models::Profile>& profiles);
-
 models::Dimension reading_dimension(const std::string& kind);
 
 /// The names that a study may give headings and units for.

@@ -42,8 +42,6 @@ class FieldPosterior {
 
   /// Of the mean over a map, or of a spot. It needs a posterior with no watched elements.
   Curves curves(double target_reliability) const;
-  /// How many cases of an element's parameters the curve rests on.
-  std::size_t curve_cases() const;
   /// As Posterior gives them, but with no densities.
   std::vector<ParameterUpdate> parameters() const;
   std::vector<OutcomeModel> outcomes(std::size_t element,
@@ -52,8 +50,6 @@ class FieldPosterior {
   std::vector<FieldSummary> fields() const;
   /// The part of an inspection's offset that all its readings have, if there is one.
   std::optional<IntervalEstimate> common_offset(std::size_t inspection) const;
-  /// The median populations of an inspection that fits them: the active, and then the passive.
-  std::array<models::MeanSd, 2> populations(std::size_t inspection) const;
   /// Each element's true cover, if that is a field.
   std::vector<IntervalEstimate> covers() const;
 

@@ -5,17 +5,11 @@
 #include <string>
 #include <vector>
 
+#include "brine/models/profile.hpp"
 #include "brine/models/profile_fit.hpp"
 
 /// Checks that the specimens behind an age factor belong together.
 namespace brine::models {
-
-/// A column of text that says one thing of each profile, such as its test or its zone.
-struct ProfileLabels {
-  std::string column;
-  /// In the order of the profiles.
-  std::vector<std::string> values;
-};
 
 struct OutlyingCoefficients {
   std::size_t worst = 0;

@@ -1,0 +1,30 @@
+#pragma once
+
+#include <optional>
+#include <string>
+#include <utility>
+#include <vector>
+
+#include "brine/tools/forecast.hpp"
+#include "report/document.hpp"
+
+namespace brine::report {
+
+/// What a command found for one zone, or for a study that has none.
+struct ZoneReport {
+  Document document;
+  /// The larger is the worse. The second number breaks ties.
+  std::pair<double, double> severity = {};
+  /// The zone's row in the table that compares them: each heading, and its cell.
+  std::vector<std::pair<std::string, std::string>> facts = {};
+  std::optional<Forecast> forecast = {};
+  std::string name = {};
+};
+
+/// The shorter life is the worse.
+ZoneReport forecast_report(Document document, const Study& study, Forecast forecast);
+
+/// All zones side by side, worst first. The keys at the top of the JSON are those of the worst.
+Document zones_document(const Study& study, std::vector<ZoneReport> zones);
+
+}  // namespace brine::report

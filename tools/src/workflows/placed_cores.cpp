@@ -1,0 +1,85 @@
+// Cores that were aimed at bad places bias a calibration. With the map that they were chosen from
+// in the same likelihood, the choice is ignorable in Rubin's sense, and the bias goes.
+#include <fmt/core.h>
+
+#include <algorithm>
+#include <cmath>
+
+#include "brine/models/internal/inspection_kind.hpp"
+#include "brine/models/internal/wording.hpp"
+#include "workflows/given_error.hpp"
+#include "workflows/situation.hpp"
+
+namespace brine {
+namespace {
+
+std::optional<std::size_t> element_holding(const MapLayout& layout, const models::Reading& at) {
+  const double reach_x = layout.spacing_x / 2 + models::millimetre;
+  const double reach_y = layout.spacing_y / 2 + models::millimetre;
+  for (std::size_t i = std::ranges::lower_bound(layout.x, at.x - reach_x) - layout.x.begin();
+       i < layout.x.size() && layout.x[i] <= at.x + reach_x; ++i) {
+    if (std::abs(layout.y[i] - at.y) <= reach_y) return i;
+  }
+  return std::nullopt;
+}
+
+models::ChlorideTest test_of_cores(const Study& study, const Calibration& calibration) {
+  if (const auto& error = calibration.error)
+    return {models::Distribution::normal({0, error->absolute.value}), error->relative.value};
+  const CalibrateSettings& settings = study.calibrate.value();
+  return {given_error(settings).value(), settings.relative_error};
+}
+
+void place_cores(const Study& study, const Calibration& calibration, Situation& situation) {
+  // Each takes as long as thirty elements, and so many are seldom aimed.
+  constexpr std::size_t most_cores = 100;
+  if (study.profiles.size() > most_cores || calibration.procedure != Procedure::joint) return;
+  ResolvedInspections& evidence = situation.evidence;
+  const auto number = static_cast<std::uint32_t>(evidence.inspections.size());
+  models::Inspection cores{"the cores of [calibrate]", test_of_cores(study, calibration), {}, true};
+  std::size_t placed = 0;
+  for (std::size_t i = 0; i < study.profiles.size(); ++i) {
+    const models::Profile& profile = study.profiles[i];
+    if (!profile.mapped || profile.accelerated) continue;
+    const auto element = element_holding(situation.layout, profile.readings.front());
+    if (!element || std::ranges::count(evidence.inspected_profiles, i) > 0) continue;
+    ++placed;
+    evidence.inspected_profiles.push_back(i);
+    for (const models::Reading& reading : profile.readings) {
+      const cpt::ReadingIndex index{number, static_cast<std::uint32_t>(cores.readings.size())};
+      cores.readings.emplace_back(reading).core = placed;
+      situation.layout.elements[*element].readings.push_back(index);
+      evidence.calibrated.push_back(index);
+    }
+  }
+  if (placed == 0) return;
+  evidence.inspections.push_back(std::move(cores));
+  situation.warnings.push_back(
+      {"cores_placed_on_map",
+       fmt::format("the map holds {} of [calibrate]. Such a core informs its own element, and the "
+                   "map corrects for its having been aimed at a bad place; nothing needs to be changed",
+                   models::format_count(placed, "core"))});
+}
+
+}  // namespace
+
+void place_calibration_cores(const Study& study, const Calibration& calibration,
+                             Situation& situation) {
+  if (situation.layout.x.empty()) return;
+  place_cores(study, calibration, situation);
+  const ResolvedInspections& evidence = situation.evidence;
+  const bool could_guide = std::ranges::any_of(evidence.inspections, [](const auto& inspection) {
+    return inspection.mapped && models::sees_state(inspection.method);
+  });
+  const auto natural = std::ranges::count(study.profiles, false, &models::Profile::accelerated);
+  const auto unplaced = natural - std::ssize(evidence.inspected_profiles);
+  if (!could_guide || unplaced == 0) return;
+  situation.warnings.push_back(
+      {"cores_may_be_aimed",
+       fmt::format("the map does not hold {} of [calibrate]. Such cores are taken to be from places "
+                   "chosen at random; if they were aimed at bad ones, the answer is too gloomy. "
+                   "Give them columns x and y, and the map corrects that",
+                   models::format_count(unplaced, "core"))});
+}
+
+}  // namespace brine

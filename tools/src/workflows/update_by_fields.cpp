@@ -1,0 +1,56 @@
+#include <fmt/core.h>
+
+#include <algorithm>
+#include <cmath>
+
+#include "brine/base/internal/warnings.hpp"
+#include "brine/cpt/internal/field_posterior.hpp"
+#include "workflows/update_problem.hpp"
+
+namespace brine {
+namespace {
+
+void add_fields(const cpt::FieldPosterior& posterior, const models::Model& model, Update& result) {
+  for (const cpt::FieldSummary& field : posterior.fields()) {
+    const std::string name = field.parameter
+                                 ? model.parameters()[*field.parameter].name
+                                 : fmt::format("offset_of_inspection_{}", field.inspection + 1);
+    result.fields.push_back(
+        {name, field.stated, field.correlation, field.length, field.nugget, field.identified});
+    if (field.identified) continue;
+    result.warnings.push_back(
+        {"length_not_identified",
+         fmt::format("the maps cannot identify the correlation_length of {}: it may be anything "
+                     "from {:.2g} to {:.2g} m. The answer carries that doubt; if you know the "
+                     "length from a like structure, give it in place of \"fit\"",
+                     name, field.length.low, field.length.high)});
+  }
+}
+
+}  // namespace
+
+void update_by_fields(const UpdateProblem& problem, cpt::Structure structure, Update& result) {
+  const Study& study = problem.study;
+  const Situation& situation = problem.situation;
+  // Leaving an inspection out is quick only in the exact network, which takes populations as known.
+  if (situation.links_only_populations && situation.evidence.cover_samples.empty())
+    add_map_effects(study, {structure, problem.execution}, result);
+  const cpt::FieldPosterior posterior(std::move(structure), situation.linkage.value(),
+                                      {study.times, study.tolerance}, problem.execution);
+  append(result.warnings, posterior.warnings());
+  set_curves(problem, posterior.curves(study.target_reliability), result);
+  set_parameters(posterior.parameters(), false, result);
+  MapUpdate& map = result.map.value();
+  set_elements(at_study_times(posterior.probabilities(), posterior.times(), study), study, map);
+  map.standard_error = at_study_times(posterior.standard_errors(), posterior.times(), study);
+  map.standard_error.resize(map.probability.size());
+  map.cover_estimate = posterior.covers();
+  result.sweeps = posterior.sweeps();
+  result.last_change = std::ranges::max(map.standard_error);
+  add_fields(posterior, situation.prior.model(), result);
+  for (std::size_t i = 0; i < study.inspections.size(); ++i) {
+    if (const auto offset = posterior.common_offset(i)) result.offsets.push_back({i, *offset});
+  }
+}
+
+}  // namespace brine
