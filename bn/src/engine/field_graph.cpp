@@ -113,7 +113,8 @@ FieldGraph::FieldGraph(std::vector<double> x, std::vector<double> y, std::size_t
   std::iota(order_.begin(), order_.end(), 0);
   const auto across = coarseness_of_lines(x_);
   const auto along = coarseness_of_lines(y_);
-  // Within one level of the grid, the middles of its squares come before the middles of their sides.
+  // Within one level of the grid, the middles of its squares come before the middles of their
+  // sides.
   std::ranges::stable_sort(std::span(order_).first(x_.size()), std::greater(), [&](auto site) {
     return std::tuple(!leading.empty() && leading[site] != 0, std::min(across[site], along[site]),
                       across[site] == along[site]);
@@ -149,7 +150,8 @@ void FieldGraph::find_shapes() {
     for (const std::uint32_t parent : family(site)) {
       if (parent == site) continue;
       for (const double offset : {x_[parent] - x_[site], y_[parent] - y_[site]})
-        key = (std::rotl(key, 29) + static_cast<std::uint64_t>(millionths(offset)) + 1) * multiplier;
+        key =
+            (std::rotl(key, 29) + static_cast<std::uint64_t>(millionths(offset)) + 1) * multiplier;
     }
     const auto [entry, is_new] = known.try_emplace(key, examples_.size());
     if (is_new) examples_.push_back(site);

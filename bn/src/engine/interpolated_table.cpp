@@ -38,7 +38,8 @@ InterpolatedTable::InterpolatedTable(std::vector<Parent> parents, std::size_t ed
     : parents_(std::move(parents)), edges_(edges), cumulative_(std::move(cumulative)) {
   constexpr auto look_ups = []<std::size_t... Count>(std::index_sequence<Count...>) {
     return std::array{&InterpolatedTable::look_up<Count>...};
-  }(std::make_index_sequence<most_parents + 1>());
+  }
+  (std::make_index_sequence<most_parents + 1>());
   look_up_ = look_ups.at(parents_.size());
   std::size_t stride = edges_;
   for (std::size_t i = parents_.size(); i-- > 0;) {

@@ -57,8 +57,8 @@ void Hyperparameters::add_effects(const RoughFit& rough) {
           fmt::format("effect of {} on log {}", covariate.name,
                       roles_.model->parameters()[parameter].name),
           models::Distribution::normal({0, named ? level_scale : slope_sd}),
-          named ? fmt::format("pooled Student's t, scale {:g}, {:g} degrees of freedom", level_scale,
-                              level_freedom)
+          named ? fmt::format("pooled Student's t, scale {:g}, {:g} degrees of freedom",
+                              level_scale, level_freedom)
                 : fmt::format("normal, mean 0, sd {:g} for one sd of the cores", slope_sd)};
       for (std::size_t k = design_.first_term(i); k < design_.first_term(i + 1); ++k)
         add(unknown, starts[k]);

@@ -76,8 +76,8 @@ std::vector<std::size_t> equally_likely_states(std::span<const double> weights,
   return picked;
 }
 
-models::Population::Draw draw_at(const std::vector<MemberStates>& members, const HyperValues& values,
-                                 std::size_t state) {
+models::Population::Draw draw_at(const std::vector<MemberStates>& members,
+                                 const HyperValues& values, std::size_t state) {
   const double correlation = values.correlation[state];
   const std::size_t n = members.size();
   models::Population::Draw draw{std::vector<double>(n), std::vector<double>(n * n)};

@@ -45,7 +45,8 @@ ChainState Chain::first_state() {
     // A draw from the prior, but with each cover where it was read.
     bn::GaussianField& field =
         state.sample.fields.emplace_back(own.graph, own.weights(layers, state.shared.unknowns));
-    const double loading = state.shared.loadings[cover * layers.own_parts() + own.layer->own.value()];
+    const double loading =
+        state.shared.loadings[cover * layers.own_parts() + own.layer->own.value()];
     const auto scores = chances_.take(network_->elements(), 0).scores;
     for (const std::uint32_t element : own.graph.order()) {
       double value = field.draw_given_parents(element, scores[element]);
@@ -105,11 +106,12 @@ void Chain::move_blocks(BlockMove& move, bool learning) {
   // A reach of 1 is a fresh draw, and this one overshoots.
   constexpr double farthest = 0.25;
   const bn::NormalStep step(1 - std::exp(2 * move.log_reach));
-  const double rate = bn::move_blocks(state_.sample, *move.blocks, move.own, step,
-                                      chances_.take(count, count),
-                                      ElementMessages(*network_, state_.shared));
+  const double rate =
+      bn::move_blocks(state_.sample, *move.blocks, move.own, step, chances_.take(count, count),
+                      ElementMessages(*network_, state_.shared));
   if (!learning) return;
-  const double gain = std::min(2.0, std::sqrt(static_cast<double>(count))) / std::sqrt(++move.lessons);
+  const double gain =
+      std::min(2.0, std::sqrt(static_cast<double>(count))) / std::sqrt(++move.lessons);
   move.log_reach = std::min(move.log_reach + gain * (rate - best_rate), farthest);
 }
 
@@ -137,7 +139,8 @@ const std::vector<double>& Chain::probabilities() {
   std::vector<double> values(network_->fields.size());
   for (const std::uint32_t element : network_->tabled) {
     state_.sample.values_at(element, values);
-    messages.probabilities(element, values.data(), &probabilities_[element * network_->times.size()]);
+    messages.probabilities(element, values.data(),
+                           &probabilities_[element * network_->times.size()]);
   }
   return probabilities_;
 }

@@ -61,6 +61,7 @@ class ElementMessages {
 };
 
 /// The first edge at which the front of case `i` has reached its cover.
-std::size_t time_state(const models::Columns& fronts, std::span<const double> covers, std::size_t i);
+std::size_t time_state(const models::Columns& fronts, std::span<const double> covers,
+                       std::size_t i);
 
 }  // namespace brine::cpt

@@ -28,12 +28,14 @@ void complete_cases(const FieldNetwork& network, std::span<const float* const> s
   for (int round = 0; round < most_tries && !waiting.empty(); ++round) {
     tried.resize(coordinates.columns(), waiting.size());
     for (const std::size_t axis : network.layers.node_axes()) {
-      for (std::size_t k = 0; k < waiting.size(); ++k) tried[axis][k] = coordinates[axis][waiting[k]];
+      for (std::size_t k = 0; k < waiting.size(); ++k)
+        tried[axis][k] = coordinates[axis][waiting[k]];
     }
     const std::uint64_t own_key = models::mix_keys(key, round);
     for (const std::size_t axis : axes) {
       models::random_scores(models::mix_keys(own_key, axis), 0, tried[axis]);
-      for (std::size_t k = 0; k < waiting.size(); ++k) coordinates[axis][waiting[k]] = tried[axis][k];
+      for (std::size_t k = 0; k < waiting.size(); ++k)
+        coordinates[axis][waiting[k]] = tried[axis][k];
     }
     space.to_values(tried, tried[space.dimensions()], values);
     space.model().front(values, network.readings.seen_times(), fronts);

@@ -161,7 +161,8 @@ void FieldNetwork::add_fields() {
       for (const double phase : {0.25, 0.75})
         field.blocks.emplace_back(field.graph, side, phase, sharp);
     }
-    if (extent < largest_side * length) field.blocks.emplace_back(field.graph, HUGE_VAL, 0.5, sharp);
+    if (extent < largest_side * length)
+      field.blocks.emplace_back(field.graph, HUGE_VAL, 0.5, sharp);
   }
 }
 

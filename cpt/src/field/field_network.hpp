@@ -15,8 +15,8 @@ namespace brine::cpt {
 struct OpenElement {
   std::size_t element = 0;
   std::vector<Observation> folded;
-  /// Roughly what those readings say of its coordinates, as a normal likelihood: a precision, row by
-  /// row, and that times its middle.
+  /// Roughly what those readings say of its coordinates, as a normal likelihood: a precision, row
+  /// by row, and that times its middle.
   std::vector<double> precision;
   std::vector<double> pull;
 };

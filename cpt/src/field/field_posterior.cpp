@@ -71,7 +71,8 @@ std::vector<models::CountInState> counts_of_cases(const FieldSolution& solution,
     for (std::size_t draw = 0; draw < counts.size(); ++draw) {
       std::vector<double> reached(kept);
       for (std::size_t i = 0; i < kept; ++i)
-        reached[i] = time_state(fronts, cases[space.cover_parameter()], draw * kept + i) == 0 ? 1 : 0;
+        reached[i] =
+            time_state(fronts, cases[space.cover_parameter()], draw * kept + i) == 0 ? 1 : 0;
       counts[draw].by_time[k] = models::count_elements(reached, 1)[0];
       counts[draw].by_time[k].mean *= scale;
     }

@@ -55,9 +55,10 @@ struct Schedule {
     const double size = static_cast<double>(network.tabled.size()) +
                         open_cost * static_cast<double>(network.open.size());
     const double effort = std::pow(Tolerance().absolute / tolerance.absolute, 2);
-    const double sweeps = std::max(
-        std::min(sweeps_of_a_thousand * std::sqrt(1000 / size), most_sweeps) * std::min(effort, 1e3),
-        fewest_sweeps);
+    const double sweeps =
+        std::max(std::min(sweeps_of_a_thousand * std::sqrt(1000 / size), most_sweeps) *
+                     std::min(effort, 1e3),
+                 fewest_sweeps);
     chains = size > large_map ? 2 : 4;
     const double each = sweeps / static_cast<double>(chains);
     // The steps of each shared unknown take some dozens of sweeps to learn.
@@ -139,7 +140,8 @@ class ChainRecord {
       for (std::size_t node = 0; node <= layers.cover_node(); ++node)
         coordinates[layers.node_axes()[node]] = messages.nodes()[node];
       if (network.is_open[element] != 0) {
-        const auto open = std::ranges::lower_bound(network.open, element, {}, &OpenElement::element);
+        const auto open =
+            std::ranges::lower_bound(network.open, element, {}, &OpenElement::element);
         for (std::size_t k = 0; k < layers.own_axes().size(); ++k)
           coordinates[layers.own_axes()[k]] = state.own_scores[open - network.open.begin()][k];
       }
@@ -248,8 +250,8 @@ FieldSolution::FieldSolution(Structure structure, models::Linkage linkage, const
   ChainRecords records(schedule.chains);
   if (execution.progress) execution.progress("Sampling the fields", 0);
   parallel_for(records.size(), [&](std::size_t i) {
-    records[i] = std::make_unique<ChainRecord>(*this, models::mix_keys(seed, i),
-                                               shared_kept / records.size(), draws / records.size());
+    records[i] = std::make_unique<ChainRecord>(
+        *this, models::mix_keys(seed, i), shared_kept / records.size(), draws / records.size());
     for (std::size_t sweep = 0; sweep < schedule.warm_up; ++sweep) records[i]->chain.sweep(true);
     refuse_impossible_elements(network, records[i]->chain.state());
   });

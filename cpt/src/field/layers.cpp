@@ -117,7 +117,8 @@ SharedValues Layers::decode(std::vector<double> unknowns, const SharedValues* ea
   const std::span<const double> scores = shared.unknowns;
   const auto of_calibration = scores.first(calibration_unknowns_);
   if (earlier != nullptr &&
-      std::ranges::equal(of_calibration, std::span(earlier->unknowns).first(calibration_unknowns_))) {
+      std::ranges::equal(of_calibration,
+                         std::span(earlier->unknowns).first(calibration_unknowns_))) {
     shared.drawn = earlier->drawn;
   } else if (linkage_->population) {
     models::Columns one(calibration_unknowns_, 1);

@@ -67,7 +67,8 @@ void move_open_element(const FieldNetwork& network, std::size_t index, double me
   Eigen::VectorXd present(size);
   std::vector<bn::NormalMessage> priors;
   for (std::size_t k = 0; k < fields.size() + own_scores.size(); ++k) {
-    const double value = k < fields.size() ? fields[k][open.element] : own_scores[k - fields.size()];
+    const double value =
+        k < fields.size() ? fields[k][open.element] : own_scores[k - fields.size()];
     present[static_cast<long>(k)] = value;
     priors.push_back(k < fields.size() ? fields[k].message_to(open.element)
                                        : bn::NormalMessage{1, -value});

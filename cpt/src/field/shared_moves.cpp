@@ -41,7 +41,8 @@ SharedMoves::SharedMoves(const FieldNetwork& network, const ChainState& state)
 void SharedMoves::add(std::vector<std::size_t> unknowns, bool centred) {
   if (unknowns.empty()) return;
   const std::size_t size = unknowns.size();
-  Move& move = moves_.emplace_back(Move{std::move(unknowns), centred, std::vector<double>(size * size)});
+  Move& move =
+      moves_.emplace_back(Move{std::move(unknowns), centred, std::vector<double>(size * size)});
   // Between the width of the prior and that which all the elements together could leave.
   const double first_step = std::pow(static_cast<double>(network_->elements()), -0.25);
   for (std::size_t i = 0; i < size; ++i) move.steps[i * size + i] = first_step;
@@ -98,8 +99,9 @@ double SharedMoves::follow(std::size_t own, bool centred, const SharedValues& pr
   const double loading = proposed.loadings[node * parts + own];
   if (!(std::min(loading, present.loadings[node * parts + own]) > least_loading)) return -HUGE_VAL;
   bn::GaussianField& candidate = candidate_.fields[own];
-  candidate.propose_for(state.sample.fields[own],
-                        reweighed ? field.weights(layers, proposed.unknowns) : std::vector<float>());
+  candidate.propose_for(state.sample.fields[own], reweighed
+                                                      ? field.weights(layers, proposed.unknowns)
+                                                      : std::vector<float>());
   const std::vector<std::uint8_t>& held = centred ? everywhere_ : field.pinned;
   std::vector<double> before(parts);
   std::vector<double> after(parts);
@@ -151,7 +153,8 @@ double SharedMoves::chance_of(const Move& move, const SharedValues& proposed,
   if (!(log_chance > hopeless)) return 0;
   for (std::size_t own = 0; own < changed_.size() && log_chance > -HUGE_VAL; ++own)
     log_chance += follow(own, move.centred, proposed, state);
-  // A centred move changes a likelihood only through what is common to all of a calibration's cores.
+  // A centred move changes a likelihood only through what is common to all of a calibration's
+  // cores.
   weighed_ = !move.centred || move.unknowns[0] < network_->layers.calibration_unknowns();
   if (weighed_ && log_chance > -HUGE_VAL) log_chance += likelihood_gain(proposed, state);
   return std::isnan(log_chance) ? 0 : std::exp(std::min(log_chance, 0.0));

@@ -107,7 +107,8 @@ void SiteReadings::add_cover_hints() {
   hints_.resize(structure_->elements.size());
   if (layers_->space().cover().is_fixed()) return;
   std::vector<double> covers;
-  for (int i = 0; i <= steps; ++i) covers.push_back(value_at(cover_map_, reach * (2.0 * i / steps - 1)));
+  for (int i = 0; i <= steps; ++i)
+    covers.push_back(value_at(cover_map_, reach * (2.0 * i / steps - 1)));
   std::vector<std::array<double, 3>> errors(surveys_.size());
   for (std::size_t i = 0; i < surveys_.size(); ++i) {
     const auto test = models::ReadingModel::of(surveys_[i].inspection->method);
@@ -147,7 +148,8 @@ LocalEvidence SiteReadings::evidence(std::size_t element) const {
 
 double SiteReadings::cover_log_likelihood(const Entry& entry, double cover) const {
   const Survey& survey = surveys_[entry.survey];
-  if (survey.densities && entry.mark == 0) return survey.densities->front().log_at(entry.value - cover);
+  if (survey.densities && entry.mark == 0)
+    return survey.densities->front().log_at(entry.value - cover);
   double sum = 0;
   models::add_log_likelihood({survey.inspection, &survey.inspection->readings[entry.reading]},
                              {&cover, 1}, {&sum, 1});
@@ -163,7 +165,8 @@ double SiteReadings::weigh(const SharedValues& shared, std::size_t element, cons
     const Survey& survey = surveys_[entry.survey];
     const double offset = survey.offset_at(nodes);
     if (survey.is_cover) {
-      sum += cover_log_likelihood(entry, value_at(cover_map_, nodes[layers_->cover_node()]) + offset);
+      sum +=
+          cover_log_likelihood(entry, value_at(cover_map_, nodes[layers_->cover_node()]) + offset);
       continue;
     }
     const double value = entry.value - offset;

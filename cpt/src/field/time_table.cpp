@@ -134,7 +134,8 @@ std::optional<bn::InterpolatedTable> time_table(const Layers& layers, std::span<
     for (std::size_t row = begin; row < end; ++row) {
       for (std::size_t node = parents->size(), rest = row; node-- > 0;) {
         const Parent& parent = (*parents)[node];
-        std::ranges::fill(coordinates[layers.node_axes()[node]], parent.value(rest % parent.states));
+        std::ranges::fill(coordinates[layers.node_axes()[node]],
+                          parent.value(rest % parent.states));
         rest /= parent.states;
       }
       for (std::size_t k = 0; k < layers.own_axes().size(); ++k)

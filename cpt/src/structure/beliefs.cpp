@@ -187,7 +187,8 @@ Beliefs beliefs_from(const Solved& posterior, const Groups& spots,
 
 }  // namespace
 
-Beliefs beliefs_of(Structure structure, const std::optional<models::Linkage>& linkage, Question question, std::span<const PlannedReading> options,
+Beliefs beliefs_of(Structure structure, const std::optional<models::Linkage>& linkage,
+                   Question question, std::span<const PlannedReading> options,
                    const Grouping& grouping, const Execution& execution) {
   for (const models::Inspection& inspection : structure.inspections) {
     if (!models::sees_state(inspection.method)) continue;
@@ -201,7 +202,8 @@ Beliefs beliefs_of(Structure structure, const std::optional<models::Linkage>& li
   const Groups spots = states_suffice ? Groups{std::vector<std::uint32_t>(places), {{0}}}
                                       : own.groups(places, grouping.most_groups);
   std::vector<std::size_t> typical;
-  for (const auto& members : spots.members) typical.push_back(own.typical(members, grouping.quantile));
+  for (const auto& members : spots.members)
+    typical.push_back(own.typical(members, grouping.quantile));
   if (!linkage) {
     return beliefs_from(Assessment(std::move(structure), execution).solve(question), spots, typical,
                         options, execution);

@@ -149,7 +149,8 @@ std::vector<OutcomeModel> Posterior::outcomes(std::size_t element,
   return planned_outcomes(view.model(), layout.edges, particles, covers, planned);
 }
 
-std::vector<OutcomeModel> planned_outcomes(const models::Model& model, std::span<const double> edges,
+std::vector<OutcomeModel> planned_outcomes(const models::Model& model,
+                                           std::span<const double> edges,
                                            const Particles& particles,
                                            const std::optional<Truths>& covers,
                                            std::span<const PlannedReading> planned) {

@@ -13,7 +13,8 @@ struct Truths {
 };
 
 /// What each reading may show at an element. Without `covers`, the particles have the cover too.
-std::vector<OutcomeModel> planned_outcomes(const models::Model& model, std::span<const double> edges,
+std::vector<OutcomeModel> planned_outcomes(const models::Model& model,
+                                           std::span<const double> edges,
                                            const Particles& particles,
                                            const std::optional<Truths>& covers,
                                            std::span<const PlannedReading> planned);

@@ -16,7 +16,8 @@ CovariateDesign::CovariateDesign(std::span<const Covariate> covariates)
   constexpr std::size_t most_terms = 12;
   for (const Covariate& covariate : covariates_) {
     const auto& values = covariate.values;
-    if (covariate.levels.size() < 2 && std::ranges::count(values, values.at(0)) == std::ssize(values)) {
+    if (covariate.levels.size() < 2 &&
+        std::ranges::count(values, values.at(0)) == std::ssize(values)) {
       throw InputError(fmt::format(
           "the covariate \"{}\" is the same for all cores, so they cannot show its effect; remove "
           "it from covariates",

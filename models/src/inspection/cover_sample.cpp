@@ -22,7 +22,8 @@ double linked_value(Link link, double cover) {
   return link == Link::identity ? cover : std::log(std::max(cover, millimetre));
 }
 
-/// On the scale of the link. A fixed cover is a nominal one, with the scatter that is usual on site.
+/// On the scale of the link. A fixed cover is a nominal one, with the scatter that is usual on
+/// site.
 MeanSd linked_prior(Link link, const Distribution& prior) {
   constexpr double usual_cov = 0.2;
   const double mean = prior.mean();
@@ -113,8 +114,8 @@ class SampleLikelihood {
     std::adjacent_difference(shares.begin(), shares.end(), shares.begin());
     double sum = 0;
     for (const Row& row : rows_) {
-      const double likelihood = std::transform_reduce(row.likelihoods.begin(), row.likelihoods.end(),
-                                                      &shares[row.first + 1], 1e-200);
+      const double likelihood = std::transform_reduce(
+          row.likelihoods.begin(), row.likelihoods.end(), &shares[row.first + 1], 1e-200);
       sum += row.count * std::log(likelihood);
     }
     return sum;
@@ -162,7 +163,8 @@ struct DensityGrid {
       log_total = to_scaled_weights(shares);
       const auto counts = [&](double share) { return share > negligible; };
       const double first = std::ranges::find_if(shares, counts) - shares.begin() - 1.0;
-      const double last = shares.rend() - std::find_if(shares.rbegin(), shares.rend(), counts) + 1.0;
+      const double last =
+          shares.rend() - std::find_if(shares.rbegin(), shares.rend(), counts) + 1.0;
       if (2 * (last - first) > steps || !(last > first) || round == most_rounds) break;
       std::tie(low, high) = std::pair(at(first), at(last));
     }
@@ -233,23 +235,25 @@ UncertainPopulation cover_population(const CoverSample& sample,
   for (const WeightedNormal& part : prior) ends.push_back(part.normal.mean);
   const auto range = std::ranges::minmax(ends);
   const auto means_at = [&](double log_sd) {
-    return DensityGrid(range.min - reach * stated.sd, range.max + reach * stated.sd, [&](double mean) {
-      std::vector<double> parts;
-      for (const auto& [normal, log_weight] : prior) {
-        parts.push_back(log_weight - std::pow((mean - normal.mean) / normal.sd, 2) / 2 -
-                        std::log(normal.sd));
-      }
-      const double scale = to_scaled_weights(parts);
-      return scale + std::log(std::reduce(parts.begin(), parts.end())) +
-             likelihood(mean, std::exp(log_sd));
-    });
+    return DensityGrid(
+        range.min - reach * stated.sd, range.max + reach * stated.sd, [&](double mean) {
+          std::vector<double> parts;
+          for (const auto& [normal, log_weight] : prior) {
+            parts.push_back(log_weight - std::pow((mean - normal.mean) / normal.sd, 2) / 2 -
+                            std::log(normal.sd));
+          }
+          const double scale = to_scaled_weights(parts);
+          return scale + std::log(std::reduce(parts.begin(), parts.end())) +
+                 likelihood(mean, std::exp(log_sd));
+        });
   };
   const double middle = std::log(stated.sd);
   const DensityGrid log_sds(middle - reach * log_sd_sd, middle + reach * log_sd_sd, [&](double at) {
     return means_at(at).log_total - std::pow((at - middle) / log_sd_sd, 2) / 2;
   });
   std::vector<DensityGrid> means;
-  for (std::size_t i = 0; i < DensityGrid::steps; ++i) means.push_back(means_at(log_sds.at(i + 0.5)));
+  for (std::size_t i = 0; i < DensityGrid::steps; ++i)
+    means.push_back(means_at(log_sds.at(i + 0.5)));
   const auto posterior = std::make_shared<const CoverPosterior>(link, log_sds, std::move(means));
   Columns scores(2, draws);
   sobol_scores(0, scores);

@@ -84,8 +84,8 @@ EmpiricalVariogram empirical_variogram(const Inspection& mapped) {
   const double variance = std::pow(sample_moments(values).sd, 2);
   if (!(variance > 0 && spacing > 0)) return {};
   // Beyond half the map, pairs are only those of its ends.
-  const double farthest = std::min(std::hypot(right.x - left.x, top.y - bottom.y) / 2,
-                                   (most_lags + 0.25) * spacing);
+  const double farthest =
+      std::min(std::hypot(right.x - left.x, top.y - bottom.y) / 2, (most_lags + 0.25) * spacing);
   std::vector<std::array<double, 3>> sums(most_lags + 1);
   for (std::size_t i = 0; i < count; ++i) {
     for (std::size_t j = 0; j < i; ++j) {
@@ -93,7 +93,8 @@ EmpiricalVariogram empirical_variogram(const Inspection& mapped) {
       const double dy = used[i].y - used[j].y;
       const double distance = std::sqrt(dx * dx + dy * dy);
       if (distance > farthest || distance == 0) continue;
-      auto& [pairs, distances, squares] = sums[static_cast<int>(std::max(distance / spacing - 0.25, 0.0))];
+      auto& [pairs, distances, squares] =
+          sums[static_cast<int>(std::max(distance / spacing - 0.25, 0.0))];
       ++pairs;
       distances += distance;
       squares += (values[i] - values[j]) * (values[i] - values[j]);

@@ -3,6 +3,7 @@
 #include <fmt/core.h>
 
 #include <algorithm>
+#include <cmath>
 
 #include "brine/base/internal/text.hpp"
 #include "report/calibrate_plots.hpp"
@@ -167,7 +168,8 @@ void add_calibration_sections(Document& document, const Study& study,
   Section parameters{
       "Calibrated parameters",
       {calibrated_parameter_table(study, calibration), other_estimates(study, calibration)}};
-  if (!calibration.effects.empty()) parameters.blocks.emplace_back(effect_table(study, calibration));
+  if (!calibration.effects.empty())
+    parameters.blocks.emplace_back(effect_table(study, calibration));
   append(parameters, parameter_density_plots(study, calibration));
   document.sections.push_back(std::move(parameters));
 

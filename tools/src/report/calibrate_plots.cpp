@@ -224,7 +224,9 @@ std::vector<Block> profile_band_plots(const Study& study, const Calibration& cal
   std::string text = "The band is where 90 % of the readings of a new core should fall.";
   if (!calibration.equivalent_times.empty())
     text += " For an accelerated test it is that of natural exposure for the equivalent time.";
-  const auto is_not_zone = [&](const auto& effect) { return effect.covariate != study.zone_column; };
+  const auto is_not_zone = [&](const auto& effect) {
+    return effect.covariate != study.zone_column;
+  };
   if (std::ranges::any_of(calibration.effects, is_not_zone))
     text += " It is for one value of each covariate, so cores from elsewhere may lie outside it.";
   if (stride > 1) text += fmt::format(" One in {} of the {} ages is shown.", stride, ages.size());

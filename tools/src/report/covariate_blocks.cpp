@@ -48,13 +48,13 @@ Table effect_table(const Study& study, const Calibration& calibration) {
     // A factor for one millimetre or one day lies very near 1.
     const double width = std::max(effect.factor.high - effect.factor.low, 1e-7);
     const int digits = std::max(3, 2 - static_cast<int>(std::floor(std::log10(width))));
-    table.rows.push_back(
-        {effect.covariate,
-         effect.level.empty() ? "each " + with_unit(1, unit) + " more"
-                              : effect.level + ", against the average",
-         format_label(effect.parameter), format_number(effect.factor.value, digits),
-         fmt::format("{} to {}", format_number(effect.factor.low, digits),
-                     format_number(effect.factor.high, digits))});
+    table.rows.push_back({effect.covariate,
+                          effect.level.empty() ? "each " + with_unit(1, unit) + " more"
+                                               : effect.level + ", against the average",
+                          format_label(effect.parameter),
+                          format_number(effect.factor.value, digits),
+                          fmt::format("{} to {}", format_number(effect.factor.low, digits),
+                                      format_number(effect.factor.high, digits))});
   }
   return table;
 }

@@ -16,7 +16,8 @@ namespace {
 using models::Dimension;
 
 /// Nothing, or a text that starts with a semicolon.
-std::string describe_dependence(double correlation, const std::optional<models::RandomField>& field) {
+std::string describe_dependence(double correlation,
+                                const std::optional<models::RandomField>& field) {
   std::string text;
   if (correlation > 0) text += "; correlation between places " + format_number(correlation);
   if (!field) return text;
@@ -31,7 +32,8 @@ std::string describe_offset(const StudyInspection& made, const Study& study) {
   if (!made.offset) return "";
   const auto& [distribution, field, correlation, persistence] = *made.offset;
   return "; offset: " +
-         format_distribution(distribution, models::kind_of(made.inspection.method).dimension, study.chloride) +
+         format_distribution(distribution, models::kind_of(made.inspection.method).dimension,
+                             study.chloride) +
          describe_dependence(correlation, field) +
          (persistence > 0 ? "; persistence " + format_number(persistence) : "");
 }
@@ -45,7 +47,9 @@ Table assumed_parameters(const Study& study, const std::optional<Calibration>& c
     const models::Distribution& distribution = prior.distribution(i);
     if (calibration &&
         std::ranges::count(calibration->parameters, name, &cpt::ParameterEstimate::name) > 0) {
-      table.rows.push_back({format_label(name), "calibrated" + describe_dependence(prior.correlation(i), prior.field(i)), "cores"});
+      table.rows.push_back(
+          {format_label(name),
+           "calibrated" + describe_dependence(prior.correlation(i), prior.field(i)), "cores"});
     } else if (!distribution.is_fixed() || !std::isnan(distribution.mean())) {
       table.rows.push_back({format_label(name), describe_prior(prior, i, study),
                             prior.is_given(i) ? "study" : "default"});
@@ -109,7 +113,8 @@ Table inspection_table(const Study& study) {
   for (std::size_t i = 0; i < study.inspections.size(); ++i) {
     const StudyInspection& made = study.inspections[i];
     table.rows.push_back({inspection_label(study, i), describe_readings(made.inspection, study),
-                          describe_quality(made.inspection.method, made.fit_populations, study) + describe_offset(made, study)});
+                          describe_quality(made.inspection.method, made.fit_populations, study) +
+                              describe_offset(made, study)});
     if (study.system) table.rows.back().emplace_back(describe_components(made.components));
   }
   return table;

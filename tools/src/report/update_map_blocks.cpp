@@ -245,9 +245,11 @@ void add_map(Document& document, const Study& study, const std::shared_ptr<const
   if (map->filled > 0) document.result["filled_elements"] = map->filled;
   const auto& parameters = study.prior.model().parameters();
   bool has_fields = !update.fields.empty();
-  for (std::size_t i = 0; i < parameters.size(); ++i) has_fields |= study.prior.field(i).has_value();
+  for (std::size_t i = 0; i < parameters.size(); ++i)
+    has_fields |= study.prior.field(i).has_value();
   document.assumptions.emplace_back(Paragraph{fmt::format(
-      "The map has {}{}, each uniform within itself. {}", format_count(map->x.size(), "element"), size,
+      "The map has {}{}, each uniform within itself. {}", format_count(map->x.size(), "element"),
+      size,
       has_fields ? "Where a parameter or an offset has a correlation length, near elements are "
                    "more alike than far ones, and a reading informs its neighbours."
                  : "A reading on a coarser grid counts as a reading of every element in its cell, "

@@ -46,12 +46,14 @@ void add_sampled_places(Document& document, const Study& study, const SampledPla
   Json& json = document.result["sampled_places"];
   json["places"] = sample.places;
   json["share"] = update.probability;
-  Table table{fmt::format("The share of the {} sampled places that has depassivated", sample.places),
-              {"Time", "Share", "90 % interval"}};
+  Table table{
+      fmt::format("The share of the {} sampled places that has depassivated", sample.places),
+      {"Time", "Share", "90 % interval"}};
   for (std::size_t k = 0; k < study.times.size(); ++k) {
     json["share_interval"].push_back(std::vector{low[k] / places, high[k] / places});
-    table.rows.push_back({format_duration(study.times[k]), format_percent(update.probability[k]),
-                          format_percent(low[k] / places) + " to " + format_percent(high[k] / places)});
+    table.rows.push_back(
+        {format_duration(study.times[k]), format_percent(update.probability[k]),
+         format_percent(low[k] / places) + " to " + format_percent(high[k] / places)});
   }
   document.summary.emplace_back(std::move(table));
 }
@@ -64,8 +66,8 @@ Plot variogram_plot(const Study& study, const Variogram& variogram, const Update
   Plot plot{.title = "Variogram of inspection " + inspection_label(study, variogram.inspection),
             .x = {.label = "Distance (m)", .min = 0},
             .y = {.label = "Share of the variance", .min = 0},
-            .series = {{"Readings", Series::Style::points, variogram.distances,
-                        variogram.semivariances}}};
+            .series = {
+                {"Readings", Series::Style::points, variogram.distances, variogram.semivariances}}};
   for (const FieldEstimate& field : update.fields) {
     if (!field.stated.fit_length || (field.name == "cover") != of_cover) continue;
     constexpr int steps = 40;
@@ -84,15 +86,17 @@ void add_fields(Document& document, const Study& study, const Update& update) {
   for (const FieldEstimate& field : update.fields) {
     Json& json = document.result["fields"][field.name];
     set_estimate(json, "correlation_length", "_m", field.length);
-    json["correlation_length_y_m"] = field.stated.fit_length ? field.length.value : field.stated.length_y;
+    json["correlation_length_y_m"] =
+        field.stated.fit_length ? field.length.value : field.stated.length_y;
     set_estimate(json, "nugget", "", field.nugget);
     json["fitted"] = field.stated.fit_length;
     json["identified"] = field.identified;
     if (!field.stated.fit_length && !field.stated.fit_nugget) continue;
     table.rows.push_back(
         {format_label(field.name),
-         !field.stated.fit_length ? "as stated"
-                                  : with_interval(field.length) + (field.identified ? "" : ", not identified"),
+         !field.stated.fit_length
+             ? "as stated"
+             : with_interval(field.length) + (field.identified ? "" : ", not identified"),
          field.stated.fit_nugget ? with_interval(field.nugget) : "as stated"});
   }
   if (!table.rows.empty()) document.summary.emplace_back(std::move(table));
@@ -104,9 +108,10 @@ void add_fields(Document& document, const Study& study, const Update& update) {
                              "points start higher than the line of a field."}}};
   for (const Variogram& variogram : update.variograms) {
     section.blocks.emplace_back(variogram_plot(study, variogram, update));
-    document.result["variograms"].push_back(Json::Object{{"inspection", variogram.inspection + 1},
-                                                         {"distance_m", variogram.distances},
-                                                         {"semivariance", variogram.semivariances}});
+    document.result["variograms"].push_back(
+        Json::Object{{"inspection", variogram.inspection + 1},
+                     {"distance_m", variogram.distances},
+                     {"semivariance", variogram.semivariances}});
   }
   document.sections.push_back(std::move(section));
 }
@@ -120,9 +125,9 @@ void add_offsets(Document& document, const Study& study, const Update& update) {
     Json json = Json::Object{{"inspection", inspection + 1}, {"unit", unit_name}};
     set_estimate(json, "offset", "", value, unit);
     document.result["offsets"].push_back(std::move(json));
-    document.summary.emplace_back(Paragraph{
-        fmt::format("The offset of inspection {}, with its 90 % interval, is {}{}{}.", inspection + 1,
-                    with_interval(value, unit), unit_name.empty() ? "" : " ", unit_name)});
+    document.summary.emplace_back(Paragraph{fmt::format(
+        "The offset of inspection {}, with its 90 % interval, is {}{}{}.", inspection + 1,
+        with_interval(value, unit), unit_name.empty() ? "" : " ", unit_name)});
   }
 }
 
@@ -130,7 +135,8 @@ void add_scatter(Document& document, const Update& update) {
   std::vector<std::string> parts;
   for (const auto& [parameter, cov] : update.scatter) {
     document.result["scatter"][parameter] = cov;
-    parts.push_back(fmt::format("{} in {}", format_number(cov, 2), lower_case(format_label(parameter))));
+    parts.push_back(
+        fmt::format("{} in {}", format_number(cov, 2), lower_case(format_label(parameter))));
   }
   if (parts.empty()) return;
   document.summary.emplace_back(Paragraph{fmt::format(

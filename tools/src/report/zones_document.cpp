@@ -31,7 +31,8 @@ Table comparison_table(const std::vector<ZoneReport>& zones) {
 
 bool is_same_text(const Block& a, const Block& b) {
   if (a.index() != b.index()) return false;
-  if (const auto* text = std::get_if<Paragraph>(&a)) return text->text == std::get<Paragraph>(b).text;
+  if (const auto* text = std::get_if<Paragraph>(&a))
+    return text->text == std::get<Paragraph>(b).text;
   const auto* table = std::get_if<Table>(&a);
   return table != nullptr && table->rows == std::get<Table>(b).rows;
 }
@@ -99,7 +100,8 @@ ZoneReport forecast_report(Document document, const Study& study, Forecast forec
   if (forecast.band && forecast.band->shortest_life)
     zone.facts.emplace_back("90 % interval", describe_life_range(forecast));
   for (std::size_t k = 0; k < study.times.size(); ++k)
-    zone.facts.emplace_back("At " + format_duration(study.times[k]), describe_forecast(forecast, k));
+    zone.facts.emplace_back("At " + format_duration(study.times[k]),
+                            describe_forecast(forecast, k));
   zone.forecast = std::move(forecast);
   return zone;
 }
@@ -107,14 +109,15 @@ ZoneReport forecast_report(Document document, const Study& study, Forecast forec
 Document zones_document(const Study& study, std::vector<ZoneReport> zones) {
   std::ranges::stable_sort(zones, std::greater(), &ZoneReport::severity);
   const Document& worst = zones.front().document;
-  Document whole{.title = worst.title,
-                 .answer = fmt::format("Of {}, {} is the worst. {}", format_count(zones.size(), "zone"),
-                                       zones.front().name, worst.answer),
-                 .summary = {comparison_table(zones)},
-                 .inputs = worst.inputs,
-                 .result = worst.result,
-                 .settings = worst.settings,
-                 .csv_files = {to_csv("zones.csv", comparison_table(zones))}};
+  Document whole{
+      .title = worst.title,
+      .answer = fmt::format("Of {}, {} is the worst. {}", format_count(zones.size(), "zone"),
+                            zones.front().name, worst.answer),
+      .summary = {comparison_table(zones)},
+      .inputs = worst.inputs,
+      .result = worst.result,
+      .settings = worst.settings,
+      .csv_files = {to_csv("zones.csv", comparison_table(zones))}};
   whole.settings["zones"] = study.zone_column;
   std::vector<std::pair<std::string, const Forecast*>> curves;
   for (const ZoneReport& zone : zones) {

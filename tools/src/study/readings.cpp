@@ -123,8 +123,8 @@ SiteMarks read_marks(const Section& section) {
   return marks;
 }
 
-std::vector<std::string> read_file(const Section& section, ReadingOptions options, double offset, Study& study,
-               models::Inspection& inspection) {
+std::vector<std::string> read_file(const Section& section, ReadingOptions options, double offset,
+                                   Study& study, models::Inspection& inspection) {
   options.table = read_table_options(section, reading_columns(options.kind));
   if (const auto unit = section.find("unit")) {
     unit->checked([&] {
@@ -196,8 +196,8 @@ double read_potential(const Entry& entry) {
   return volts;
 }
 
-std::vector<std::string> read_inspection_readings(const Section& section, const std::string& kind, Study& study,
-                              models::Inspection& inspection) {
+std::vector<std::string> read_inspection_readings(const Section& section, const std::string& kind,
+                                                  Study& study, models::Inspection& inspection) {
   const Dimension dimension = reading_dimension(kind);
   const double offset = dimension == Dimension::potential ? read_electrode(section) : 0;
   if (models::ReadingModel::of(inspection.method)) {

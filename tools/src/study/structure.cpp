@@ -126,7 +126,8 @@ void read_zones(const Section& section, const std::vector<ReadingZones>& labels,
   if (of_cores != covariates.end()) of_cores->levels = names;
   if (of_cores != covariates.end() && names.size() == 1) covariates.erase(of_cores);
   for (const std::string& name : names) study.zones.push_back({name, study.prior});
-  for (std::size_t i = 0; i < numbers.size(); ++i) share_out(study.inspections[i], numbers[i], study);
+  for (std::size_t i = 0; i < numbers.size(); ++i)
+    share_out(study.inspections[i], numbers[i], study);
   read_own_parameters(section, names, study);
 }
 

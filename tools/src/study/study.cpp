@@ -184,7 +184,8 @@ std::vector<std::string> read_parameters(const Section& section, Study& study,
     } catch (const InputError& error) {
       entry.fail(error.what());
     }
-    if (!distribution && !study.calibrate && !prior.is_given(*index)) entry.section().require("dist");
+    if (!distribution && !study.calibrate && !prior.is_given(*index))
+      entry.section().require("dist");
     if (!distribution) continue;
     warn_if_implausible(entry.key(), distribution->quantile(0.5), dimension, study.chloride,
                         entry.place(), study.warnings);
@@ -209,8 +210,8 @@ std::vector<double> read_times(const Entry& entry) {
 Study parse_study(const std::string& text, const std::filesystem::path& file) {
   const Section root = Section::parse(text, file);
   check_format(root);
-  root.allow_only(
-      {"format", "model", "parameters", "calibrate", "predict", "inspection", "system", "plan", "structure"});
+  root.allow_only({"format", "model", "parameters", "calibrate", "predict", "inspection", "system",
+                   "plan", "structure"});
 
   Study study;
   study.inputs.push_back({file});

@@ -72,7 +72,8 @@ Calibration calibration_from(const CoreFit& cores, const Study& study, const Exe
   const models::UncertainPopulation here = population_of(cores, study, {at});
   Calibration calibration{cores.fit, with_population(study.prior, here), cores.procedure};
   calibration.population = here.population;
-  if (!settings.covariates.empty()) cpt::estimate_from_draws(here.population, calibration.parameters);
+  if (!settings.covariates.empty())
+    cpt::estimate_from_draws(here.population, calibration.parameters);
   if (const auto& zone = study.zone_context) {
     std::erase_if(calibration.parameters, [&](const cpt::ParameterEstimate& parameter) {
       return std::ranges::count(zone->own_parameters, parameter.name) > 0;

@@ -31,7 +31,9 @@ void check_covariates(const Study& study, const CalibrateSettings& settings, Pro
 void warn_of_unlike_groups(const Study& study, const CalibrateSettings& settings,
                            cpt::PopulationFit& fit) {
   const auto is_other_test = [&](const models::Profile& profile) { return profile.accelerated; };
-  const auto is_stale = [&](const auto& labels) { return labels.values.size() != fit.cores.size(); };
+  const auto is_stale = [&](const auto& labels) {
+    return labels.values.size() != fit.cores.size();
+  };
   if (!settings.covariates.empty() || std::ranges::any_of(study.profiles, is_other_test) ||
       std::ranges::any_of(settings.labels, is_stale)) {
     return;
@@ -78,8 +80,8 @@ std::shared_ptr<const CoreFit> fit_cores(const Study& study, const Execution& ex
       settings.procedure.value_or(accelerated ? Procedure::iterative : Procedure::joint);
   check_covariates(study, settings, procedure);
   const cpt::CalibrationProblem problem{
-      study.prior,     study.profiles,        study.chloride,          settings.vary,
-      settings.common, given_error(settings), settings.max_iterations, settings.relative_error,
+      study.prior,        study.profiles,        study.chloride,          settings.vary,
+      settings.common,    given_error(settings), settings.max_iterations, settings.relative_error,
       settings.covariates};
   auto [fit, posterior] = [&]() -> cpt::CalibrationResult {
     if (procedure == Procedure::joint) return cpt::calibrate_joint(problem, execution);
@@ -107,12 +109,14 @@ models::UncertainPopulation population_of(const CoreFit& cores, const Study& stu
   models::UncertainPopulation whole{cores.fit.population, cores.posterior};
   if (whole.posterior && !place.unseen.empty()) {
     std::vector<std::size_t> unseen;
-    for (const std::size_t profile : place.unseen) unseen.push_back(number_among_all(study, profile));
+    for (const std::size_t profile : place.unseen)
+      unseen.push_back(number_among_all(study, profile));
     whole.posterior = whole.posterior->without(unseen);
   } else if (whole.posterior && whole.posterior->is_costly()) {
     whole.posterior = nullptr;
   }
-  const auto own = study.zone_context ? study.zone_context->own_parameters : std::vector<std::string>();
+  const auto own =
+      study.zone_context ? study.zone_context->own_parameters : std::vector<std::string>();
   const models::CovariateDesign design(covariates_of(study));
   if (design.terms() == 0 && own.empty()) return whole;
   models::CovariateValues at = place.at;
@@ -131,7 +135,8 @@ models::UncertainPopulation population_of(const CoreFit& cores, const Study& stu
 }
 
 models::Prior with_population(models::Prior prior, const models::UncertainPopulation& population) {
-  if (!population.population.members.empty()) prior.set(population.population, population.posterior);
+  if (!population.population.members.empty())
+    prior.set(population.population, population.posterior);
   return prior;
 }
 

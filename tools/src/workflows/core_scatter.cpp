@@ -42,15 +42,16 @@ struct CoreSlots {
       of_readings.emplace_back(index, cores.try_emplace(core, cores.size()).first->second);
     }
     most = std::max(most, cores.size());
-    several_ages |= cores.size() > 1 &&
-                    std::get<0>(cores.begin()->first) != std::get<0>(cores.rbegin()->first);
+    several_ages |=
+        cores.size() > 1 && std::get<0>(cores.begin()->first) != std::get<0>(cores.rbegin()->first);
   }
 
   const std::vector<models::Inspection>* inspections_;
 };
 
 double member_variance(const models::Population::Draw& draw, std::size_t member) {
-  const auto row = std::span(draw.factor).subspan(member * draw.location.size(), draw.location.size());
+  const auto row =
+      std::span(draw.factor).subspan(member * draw.location.size(), draw.location.size());
   return std::inner_product(row.begin(), row.end(), row.begin(), 0.0);
 }
 
@@ -127,7 +128,8 @@ void separate_cores(const Study& study, const models::Population& population,
   std::map<std::size_t, models::SurveyOffset> offsets;
   for (std::size_t i = 0; i < study.inspections.size(); ++i) {
     const StudyInspection& given = study.inspections[i];
-    if (given.offset && models::kind_of(given.inspection.method).cored) offsets.emplace(i, *given.offset);
+    if (given.offset && models::kind_of(given.inspection.method).cored)
+      offsets.emplace(i, *given.offset);
   }
   const auto stated = stated_scatter(study);
   auto& scatter = situation.scatter;

@@ -47,15 +47,16 @@ void check_place_of_answer(const Study& study, const MapLayout& map, Warnings& w
     } else if (study.at.contains(name)) {
       warn_of_extrapolation(study, {{name, study.at.at(name)}}, "[predict]", warnings);
     } else {
-      const std::string example = covariate.levels.empty()
-                                      ? covariate_text(covariate, std::ranges::min(covariate.values))
-                                      : covariate.levels[0];
+      const std::string example =
+          covariate.levels.empty() ? covariate_text(covariate, std::ranges::min(covariate.values))
+                                   : covariate.levels[0];
       warnings.push_back(
           {"covariate_not_set",
-           fmt::format(R"(the answer is for the average {0} of the cores{1}, and not for the worst )"
-                       R"(place; choose one under [predict], as in at = {{ "{0}" = "{2}" }})",
-                       name, used.contains(name) ? ", " + covariate_text(covariate, used.at(name)) : "",
-                       example)});
+           fmt::format(
+               R"(the answer is for the average {0} of the cores{1}, and not for the worst )"
+               R"(place; choose one under [predict], as in at = {{ "{0}" = "{2}" }})",
+               name, used.contains(name) ? ", " + covariate_text(covariate, used.at(name)) : "",
+               example)});
     }
   }
 }

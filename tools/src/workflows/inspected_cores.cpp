@@ -75,7 +75,7 @@ std::vector<InspectedCore> inspected_cores(const Study& study,
 }
 
 std::map<std::size_t, InspectedCore> calibrated_cores(std::span<const InspectedCore> cores,
-                                            std::span<const models::Profile> profiles) {
+                                                      std::span<const models::Profile> profiles) {
   std::map<std::size_t, InspectedCore> found;
   std::set<const Reading*> taken;
   for (const models::Profile& profile : profiles) {

@@ -20,6 +20,6 @@ std::vector<InspectedCore> inspected_cores(const Study& study,
 /// They must agree at every depth that both have, and at two or more unless the core has no other
 /// reading within the profile, so that one equal value in a different core does not count.
 std::map<std::size_t, InspectedCore> calibrated_cores(std::span<const InspectedCore> cores,
-                                            std::span<const models::Profile> profiles);
+                                                      std::span<const models::Profile> profiles);
 
 }  // namespace brine

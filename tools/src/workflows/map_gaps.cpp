@@ -38,13 +38,15 @@ void fill_along(std::size_t axis, double spacing, std::vector<double> lines,
     const auto to = centres[i].position;
     const double cells = (to[axis] - from[axis]) / spacing;
     const double steps = std::round(cells);
-    if (from[1 - axis] != to[1 - axis] || steps > longest_gap + 1 || std::abs(cells - steps) > slack)
+    if (from[1 - axis] != to[1 - axis] || steps > longest_gap + 1 ||
+        std::abs(cells - steps) > slack)
       continue;
     for (int step = 1; step < steps; ++step) {
       auto position = from;
       const double between = std::lerp(from[axis], to[axis], step / steps);
       const auto line = std::ranges::lower_bound(lines, between - slack * spacing);
-      position[axis] = *line < between + slack * spacing ? *line : models::rounded_position(between);
+      position[axis] =
+          *line < between + slack * spacing ? *line : models::rounded_position(between);
       centres.push_back({position});
     }
   }
@@ -72,9 +74,10 @@ void fill_gaps(MapLayout& layout) {
   layout.elements = std::move(elements);
   layout.warnings.push_back(
       {"gaps_filled",
-       fmt::format("the grid has {} with no reading, which the fields fill in and which count in "
-                   "the area; if there is no concrete there, set fill_gaps = false under [structure]",
-                   models::format_count(layout.filled, "cell"))});
+       fmt::format(
+           "the grid has {} with no reading, which the fields fill in and which count in "
+           "the area; if there is no concrete there, set fill_gaps = false under [structure]",
+           models::format_count(layout.filled, "cell"))});
 }
 
 }  // namespace brine

@@ -203,7 +203,8 @@ bool is_map(std::span<const models::Inspection> inspections) {
 
 bool shares_scores(const models::Prior& prior) {
   for (std::size_t i = 0; i < prior.model().parameters().size(); ++i) {
-    if ((prior.correlation(i) > 0 || prior.field(i)) && !prior.distribution(i).is_fixed()) return true;
+    if ((prior.correlation(i) > 0 || prior.field(i)) && !prior.distribution(i).is_fixed())
+      return true;
   }
   return prior.population() != nullptr;
 }

@@ -56,9 +56,10 @@ void place_cores(const Study& study, const Calibration& calibration, Situation& 
   evidence.inspections.push_back(std::move(cores));
   situation.warnings.push_back(
       {"cores_placed_on_map",
-       fmt::format("the map holds {} of [calibrate]. Such a core informs its own element, and the "
-                   "map corrects for its having been aimed at a bad place; nothing needs to be changed",
-                   models::format_count(placed, "core"))});
+       fmt::format(
+           "the map holds {} of [calibrate]. Such a core informs its own element, and the "
+           "map corrects for its having been aimed at a bad place; nothing needs to be changed",
+           models::format_count(placed, "core"))});
 }
 
 }  // namespace
@@ -76,10 +77,11 @@ void place_calibration_cores(const Study& study, const Calibration& calibration,
   if (!could_guide || unplaced == 0) return;
   situation.warnings.push_back(
       {"cores_may_be_aimed",
-       fmt::format("the map does not hold {} of [calibrate]. Such cores are taken to be from places "
-                   "chosen at random; if they were aimed at bad ones, the answer is too gloomy. "
-                   "Give them columns x and y, and the map corrects that",
-                   models::format_count(unplaced, "core"))});
+       fmt::format(
+           "the map does not hold {} of [calibrate]. Such cores are taken to be from places "
+           "chosen at random; if they were aimed at bad ones, the answer is too gloomy. "
+           "Give them columns x and y, and the map corrects that",
+           models::format_count(unplaced, "core"))});
 }
 
 }  // namespace brine

@@ -68,7 +68,8 @@ Plan plan(const Study& study, const Execution& execution) {
   const auto& laboratory = study.plan->laboratory;
   if (field) validate(*field, study);
   if (laboratory) validate(*laboratory);
-  if (laboratory && (study.zone_context || (study.calibrate && !study.calibrate->covariates.empty()))) {
+  if (laboratory &&
+      (study.zone_context || (study.calibrate && !study.calibrate->covariates.empty()))) {
     throw InputError(
         "schedules of tests are planned for one concrete, and their specimens have no zone or "
         "covariates; replace those by where, to plan for one zone");

@@ -215,7 +215,8 @@ FieldAppraisal appraise_inspections(const Study& study, const FieldPlan& field,
     planned.push_back({option.method, option.reading});
   const bool plans_core = std::ranges::any_of(
       options, [](const auto& option) { return models::kind_of(option.method).cored; });
-  Situation situation = situation_of(study, std::move(evidence), start, execution, plans_core ? 1 : 0);
+  Situation situation =
+      situation_of(study, std::move(evidence), start, execution, plans_core ? 1 : 0);
   MapLayout& layout = situation.layout;
   // The places of a sample cannot be found again, so the plan is for one more place of the member.
   const bool sampled = layout.x.empty() && layout.sampled > 0;

@@ -75,7 +75,8 @@ void warn_of_uncertain_populations(const std::string& name, const models::Potent
            name, 100 * fit.active_share, 100 * fit.share_error)});
 }
 
-models::PotentialPopulations fit_populations(models::Inspection& inspection, bool of_many_places, Warnings& warnings) {
+models::PotentialPopulations fit_populations(models::Inspection& inspection, bool of_many_places,
+                                             Warnings& warnings) {
   std::vector<double> values(inspection.readings.size());
   std::ranges::transform(inspection.readings, values.begin(), &models::Reading::value);
   models::PotentialPopulations fit;
@@ -129,11 +130,13 @@ void warn_of_reversed_tails(const models::Inspection& inspection, const models::
                    inspection.name, reversed)});
 }
 
-PotentialSurvey survey_potentials(const Study& study, const StudyInspection& given, models::Inspection& inspection, Warnings& warnings) {
+PotentialSurvey survey_potentials(const Study& study, const StudyInspection& given,
+                                  models::Inspection& inspection, Warnings& warnings) {
   PotentialSurvey survey;
   const bool fit = given.fit_populations;
   const bool may_be_sample = !study.system && given.sample.value_or(!given.repeats);
-  if (fit) survey.populations = fit_populations(inspection, inspection.mapped || may_be_sample, warnings);
+  if (fit)
+    survey.populations = fit_populations(inspection, inspection.mapped || may_be_sample, warnings);
   models::validate(inspection);
   for (const models::Reading& reading : inspection.readings) {
     ++survey.astm_counts[static_cast<std::size_t>(models::astm_class(reading.value))];
@@ -151,7 +154,8 @@ std::pair<std::uint32_t, std::uint32_t> reading_order(const cpt::ReadingIndex& i
   return {index.inspection, index.reading};
 }
 
-void mark_calibrated(const std::map<std::size_t, InspectedCore>& cores, ResolvedInspections& resolved) {
+void mark_calibrated(const std::map<std::size_t, InspectedCore>& cores,
+                     ResolvedInspections& resolved) {
   if (cores.empty()) return;
   for (const auto& [profile, core] : cores) {
     resolved.inspected_profiles.push_back(profile);
@@ -180,8 +184,7 @@ ResolvedInspections resolve_inspections(const Study& study) {
     models::Inspection& inspection = resolved.inspections.emplace_back(given.inspection);
     if (inspection.name.empty()) inspection.name = fmt::format("inspection {}", i + 1);
     if (models::kind_of(inspection.method).dimension == models::Dimension::potential) {
-      resolved.potentials.push_back(
-          survey_potentials(study, given, inspection, resolved.warnings));
+      resolved.potentials.push_back(survey_potentials(study, given, inspection, resolved.warnings));
       resolved.potentials.back().inspection = i;
     } else {
       models::validate(inspection);

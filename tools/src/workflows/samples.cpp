@@ -112,13 +112,15 @@ SampledCovers sampled_covers(const Study& study, std::span<const std::size_t> in
   std::span<const models::CoverSample> others;
   if (const auto& zone = study.zone_context) {
     // A zone that has read its covers in another way, or states them, needs no one else's.
-    const bool knows = std::ranges::count(zone->own_parameters, "cover") > 0 ||
-                       std::ranges::any_of(study.inspections, is_of_cover, &StudyInspection::inspection);
+    const bool knows =
+        std::ranges::count(zone->own_parameters, "cover") > 0 ||
+        std::ranges::any_of(study.inspections, is_of_cover, &StudyInspection::inspection);
     if (!inspections.empty() || !knows) others = zone->other_covers;
   }
   if (inspections.empty() && others.empty()) return {};
   models::UncertainPopulation population = models::cover_population(sample, others);
-  if (offset) population = population.joined(offset_population(offset->distribution)).changed(without_offset);
+  if (offset)
+    population = population.joined(offset_population(offset->distribution)).changed(without_offset);
   std::vector<cpt::ParameterEstimate> estimates{{"cover"}};
   cpt::estimate_from_draws(population.population, estimates);
   return {population, CoverEstimate{sample.readings.size(), estimates[0].mean, estimates[0].sd}};

@@ -14,7 +14,8 @@ namespace {
 std::string sample_fault(const StudyInspection& given) {
   if (!given.sample.value_or(false)) return "";
   if (given.repeats) return "sample and repeats say the opposite of each other; keep one";
-  if (given.inspection.mapped) return "its readings have positions, so they are a map; remove sample";
+  if (given.inspection.mapped)
+    return "its readings have positions, so they are a map; remove sample";
   if (models::target_of(given.inspection.method) != models::Target::parameters &&
       models::exact_range(given.inspection.method) == nullptr) {
     return "";
@@ -90,8 +91,9 @@ void warn_of_clusters(const Study& study, std::span<const models::Inspection> in
     const auto& offset = study.inspections[i].offset;
     if (!inspection.mapped || models::kind_of(inspection.method).cored) continue;
     const bool of_state = models::sees_state(inspection.method);
-    const bool explained = of_state ? first_field(prior).has_value()
-                                    : prior.field(prior.model().parameter_index("cover")).has_value();
+    const bool explained = of_state
+                               ? first_field(prior).has_value()
+                               : prior.field(prior.model().parameter_index("cover")).has_value();
     if (explained || (offset && offset->field)) continue;
     const models::EmpiricalVariogram variogram = models::empirical_variogram(inspection);
     if (!variogram.clusters()) continue;

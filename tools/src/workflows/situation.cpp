@@ -99,8 +99,9 @@ void keep_readings_at_their_points(Situation& situation) {
 void link_elements(const Study& study, Situation& situation) {
   auto errors = shared_errors(study, situation.evidence);
   const MapLayout& layout = situation.layout;
-  const bool needed = first_field(situation.prior) || has_map_trend(study, layout) ||
-                      std::ranges::any_of(errors, [](const auto& own) { return own.offset.has_value(); });
+  const bool needed =
+      first_field(situation.prior) || has_map_trend(study, layout) ||
+      std::ranges::any_of(errors, [](const auto& own) { return own.offset.has_value(); });
   situation.links_only_populations = !needed &&
                                      std::ranges::any_of(errors, has_uncertain_populations) &&
                                      std::ranges::none_of(layout.elements, borrows_readings);
@@ -165,7 +166,8 @@ Situation situation_of(const Study& study, ResolvedInspections evidence,
         "with fields or shared errors, a core can stand both under [calibrate] and as an "
         "inspection only in a joint calibration of up to 1000 cores; remove it from one");
   }
-  situation.linkage->population = of_spots(unseen).joined(situation.covers.population).as_posterior();
+  situation.linkage->population =
+      of_spots(unseen).joined(situation.covers.population).as_posterior();
   return situation;
 }
 

@@ -40,7 +40,8 @@ StudyNetwork network_of_system(const Study& study, const Execution& execution) {
 StudyNetwork study_network(const Study& study, const Execution& execution) {
   if (!study.zones.empty()) {
     throw InputError(
-        "each zone has a network of its own; to write one, replace zones by where beside each table");
+        "each zone has a network of its own; to write one, replace zones by where beside each "
+        "table");
   }
   require_times(study);
   if (study.system) return network_of_system(study, execution);

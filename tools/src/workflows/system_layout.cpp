@@ -5,8 +5,8 @@
 
 #include "brine/base/internal/warnings.hpp"
 #include "brine/models/internal/population.hpp"
-#include "workflows/resolved_inspections.hpp"
 #include "workflows/covariate_checks.hpp"
+#include "workflows/resolved_inspections.hpp"
 #include "workflows/sharing_checks.hpp"
 #include "workflows/system_layout.hpp"
 

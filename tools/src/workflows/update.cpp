@@ -35,7 +35,8 @@ void warn_of_conflicts(const Study& study, Update& result) {
     const models::Inspection& inspection = study.inspections[i].inspection;
     const models::Reading& reading = inspection.readings[worst->reading];
     const auto count = std::ranges::count(result.conflicts, i, &ReadingConflict::inspection);
-    const bool alone = result.map || result.sampled_places || result.sampled_cover || study.inspections.size() + inspection.readings.size() == 2;
+    const bool alone = result.map || result.sampled_places || result.sampled_cover ||
+                       study.inspections.size() + inspection.readings.size() == 2;
     std::string which = "the reading";
     if (inspection.readings.size() > 1 && reading.line > 0) {
       which += fmt::format(" on line {}", reading.line);
@@ -92,7 +93,8 @@ void restore_stated_cover(const models::Prior& prior, Update& result) {
   if (!change->prior.quantiles.empty())
     belief.quantiles = {stated.quantile(0.05), stated.quantile(0.5), stated.quantile(0.95)};
   if (!stated.is_fixed()) belief.values = change->prior.values;
-  for (const double value : belief.values) belief.density.push_back(std::exp(stated.log_pdf(value)));
+  for (const double value : belief.values)
+    belief.density.push_back(std::exp(stated.log_pdf(value)));
   change->prior = std::move(belief);
 }
 

@@ -40,8 +40,9 @@ void add_effect_of_covers(const UpdateProblem& problem, const cpt::Structure& st
   if (samples.empty() || study.inspections.size() < 2 || result.probability_without.empty()) return;
   cpt::Structure unsampled = structure;
   unsampled.priors = {problem.situation.before};
-  const cpt::Posterior others = cpt::Assessment(std::move(unsampled), problem.execution)
-                                    .solve({study.times, result.map ? of_the_mean : study.tolerance});
+  const cpt::Posterior others =
+      cpt::Assessment(std::move(unsampled), problem.execution)
+          .solve({study.times, result.map ? of_the_mean : study.tolerance});
   result.probability_without[samples[0]] =
       probabilities_at({others.times(), others.answer()}, study.times);
 }
@@ -85,8 +86,9 @@ void set_curves(const UpdateProblem& problem, const cpt::Curves& after, Update& 
   cpt::Curves before = after;
   if (has_learnt) {
     const cpt::Assessment spot(cpt::one_spot(problem.situation.before), problem.execution);
-    const cpt::Outlook outlook = cpt::outlook_of(
-        spot, {study.times, cpt::tolerance_before(spot, study.tolerance)}, study.target_reliability);
+    const cpt::Outlook outlook =
+        cpt::outlook_of(spot, {study.times, cpt::tolerance_before(spot, study.tolerance)},
+                        study.target_reliability);
     before = {outlook.curve, outlook.service_life, {}, {}, {}, outlook.warnings};
   }
   result.curve = after.curve;

@@ -29,7 +29,8 @@ void update_spot_by_sampling(const UpdateProblem& problem, const cpt::Structure&
   const auto& inspections = structure.inspections;
   const auto observations = models::all_observations(inspections);
   models::DrawWeights draw_weights;
-  draw_weights.discount(problem.situation.prior, element_readings(structure, structure.calibrated).own, 1,
+  draw_weights.discount(problem.situation.prior,
+                        element_readings(structure, structure.calibrated).own, 1,
                         problem.execution.seed);
   // The cost of a sample grows with its times, so smaller ones find those that the curves need.
   const auto settled_times = [&](std::vector<double> first,
@@ -47,8 +48,10 @@ void update_spot_by_sampling(const UpdateProblem& problem, const cpt::Structure&
   const models::SamplingSettings settings{
       settled_times(settled_times(cpt::curve_times(study.times, inspections), {}), observations),
       problem.options.samples, draw_weights};
-  const auto after = models::sample_spot(problem.situation.prior, observations, settings, problem.execution);
-  const auto before = models::sample_spot(problem.situation.before, {}, settings, problem.execution);
+  const auto after =
+      models::sample_spot(problem.situation.prior, observations, settings, problem.execution);
+  const auto before =
+      models::sample_spot(problem.situation.before, {}, settings, problem.execution);
   result.curve = {settings.times, after.probability};
   result.prior_curve = {settings.times, before.probability};
   result.sampling = {probabilities_at({settings.times, after.standard_error}, study.times),
@@ -57,7 +60,9 @@ void update_spot_by_sampling(const UpdateProblem& problem, const cpt::Structure&
   result.service_life =
       sampled_service_life(result.curve, after.effective_samples, study, result.warnings);
   for (std::size_t i = 0; i < after.parameters.size(); ++i) {
-    if (problem.situation.prior.distribution(i).is_fixed() && !problem.situation.prior.is_calibrated(i)) continue;
+    if (problem.situation.prior.distribution(i).is_fixed() &&
+        !problem.situation.prior.is_calibrated(i))
+      continue;
     result.parameters.push_back({i,
                                  {before.parameters[i].mean, before.parameters[i].sd},
                                  {after.parameters[i].mean, after.parameters[i].sd}});

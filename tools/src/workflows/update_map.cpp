@@ -62,8 +62,8 @@ void set_elements(std::vector<double> table, const Study& study, MapUpdate& map)
   map.probability = std::move(table);
 }
 
-/// The exact network takes fitted populations as known, so the error of the fit is added to the interval.
-/// It moves the count at the survey and later alike, and earlier in proportion.
+/// The exact network takes fitted populations as known, so the error of the fit is added to the
+/// interval. It moves the count at the survey and later alike, and earlier in proportion.
 void widen_for_fitted_populations(const Study& study, const std::vector<PotentialSurvey>& surveys,
                                   MapUpdate& map) {
   const auto elements = static_cast<double>(map.x.size());

@@ -28,14 +28,13 @@ void warn_of_unseen_overrides(const Zone& zone, const CoreFit& cores, Warnings& 
     const bool calibrated =
         std::ranges::count(cores.fit.parameters, name, &cpt::ParameterEstimate::name) > 0;
     if (name == "cover" || name == "critical_chloride") continue;
+    const char* consequence =
+        calibrated
+            ? "stands in place of what the cores show; remove it to use them"
+            : "counts in the prediction, but the cores were calibrated with the value under "
+              "[parameters]; to use it for both, give the zone a study of its own with where";
     warnings.push_back(
-        {"zone_overrides_calibration",
-         fmt::format(calibrated
-                         ? "its own {} stands in place of what the cores show; remove it to use them"
-                         : "its own {} counts in the prediction, but the cores were calibrated "
-                           "with the value under [parameters]; to use it for both, give the zone "
-                           "a study of its own with where",
-                     name)});
+        {"zone_overrides_calibration", fmt::format("its own {} {}", name, consequence)});
   }
 }
 
@@ -43,10 +42,10 @@ void warn_of_unseen_overrides(const Zone& zone, const CoreFit& cores, Warnings& 
 
 std::vector<Study> zone_studies(const Study& study, const Execution& execution) {
   if (study.system && !study.zones.empty()) {
-    throw InputError(
-        "a [system] has groups of components, and no zones; remove one of the two");
+    throw InputError("a [system] has groups of components, and no zones; remove one of the two");
   }
-  const auto cores = study.calibrate && !study.zones.empty() ? fit_cores(study, execution) : nullptr;
+  const auto cores =
+      study.calibrate && !study.zones.empty() ? fit_cores(study, execution) : nullptr;
   const auto covers = std::make_shared<std::vector<std::vector<models::Inspection>>>();
   for (const Zone& zone : study.zones) {
     auto& sampled = covers->emplace_back();
@@ -61,11 +60,12 @@ std::vector<Study> zone_studies(const Study& study, const Execution& execution) 
   std::vector<Study> studies(study.zones.size(), shared);
   for (std::size_t i = 0; i < studies.size(); ++i) {
     const Zone& zone = study.zones[i];
-    ZoneContext context{.cores = cores, .own_parameters = zone.own_parameters, .cover_inspections = covers};
+    ZoneContext context{
+        .cores = cores, .own_parameters = zone.own_parameters, .cover_inspections = covers};
     for (std::size_t other = 0; other < studies.size(); ++other) {
       const models::Prior& prior = study.zones[other].prior;
-      context.has_map |= std::ranges::any_of(study.zones[other].inspections,
-                                             [](const auto& made) { return made.inspection.mapped; });
+      context.has_map |= std::ranges::any_of(
+          study.zones[other].inspections, [](const auto& made) { return made.inspection.mapped; });
       if (other == i || (*covers)[other].empty()) continue;
       context.other_covers.push_back({prior.distribution(prior.model().parameter_index("cover")),
                                       models::all_observations((*covers)[other])});

@@ -78,16 +78,19 @@ Columns LinkedModel::values(const Shared& shared, std::size_t element, const Col
   // The members' columns hold their scores, and each needs only those of the members before it.
   const auto& [members, draws] = shared.drawn.population;
   std::vector<std::span<double>> columns;
-  for (const auto& member : members) columns.push_back(all[model.parameter_index(member.parameter)]);
+  for (const auto& member : members)
+    columns.push_back(all[model.parameter_index(member.parameter)]);
   const std::size_t size = members.size();
   for (std::size_t row = size; row-- > 0;) {
     for (std::size_t i = 0; i < draws.size(); ++i) {
       double value = draws[i].location[row];
-      for (std::size_t k = 0; k <= row; ++k) value += draws[i].factor[row * size + k] * columns[k][i];
+      for (std::size_t k = 0; k <= row; ++k)
+        value += draws[i].factor[row * size + k] * columns[k][i];
       if (!draws[i].slopes.empty()) {
         const bool placed = element < linkage_->x.size();
-        value += draws[i].slopes[row] * (placed ? linkage_->x[element] : mean_of(linkage_->x)) +
-                 draws[i].slopes[size + row] * (placed ? linkage_->y[element] : mean_of(linkage_->y));
+        value +=
+            draws[i].slopes[row] * (placed ? linkage_->x[element] : mean_of(linkage_->x)) +
+            draws[i].slopes[size + row] * (placed ? linkage_->y[element] : mean_of(linkage_->y));
       }
       columns[row][i] = value;
     }

@@ -36,7 +36,9 @@ struct DenseField {
     factor.compute(covariance);
   }
 
-  void invert() { precision = factor.solve(Eigen::MatrixXd::Identity(factor.rows(), factor.rows())); }
+  void invert() {
+    precision = factor.solve(Eigen::MatrixXd::Identity(factor.rows(), factor.rows()));
+  }
   double log_density(const Eigen::VectorXd& values) const {
     return -factor.matrixL().solve(values).squaredNorm() / 2 -
            factor.matrixLLT().diagonal().array().log().sum() -
@@ -55,7 +57,8 @@ class ChainGroup {
              std::uint64_t key)
       : model_(model), linkage_(linkage), key_(key) {
     Columns unknowns(model.unknowns(), chains_a_group);
-    for (std::size_t k = 0; k < unknowns.columns(); ++k) std::ranges::copy(normals(), unknowns[k].begin());
+    for (std::size_t k = 0; k < unknowns.columns(); ++k)
+      std::ranges::copy(normals(), unknowns[k].begin());
     shared_ = model.shared_at(std::move(unknowns));
     for (const LinkedModel::Axis& axis : model.axes()) {
       own_.emplace_back(Eigen::MatrixXd::Zero(static_cast<long>(elements), chains_a_group));
@@ -108,8 +111,9 @@ class ChainGroup {
   std::vector<double> steps() {
     constexpr double least = 1.0 / 30;
     auto all = normals();
-    std::ranges::transform(all, uniforms(), all.begin(),
-                           [&](double score, double size) { return score * std::pow(least, size); });
+    std::ranges::transform(all, uniforms(), all.begin(), [&](double score, double size) {
+      return score * std::pow(least, size);
+    });
     return all;
   }
   Columns own_at(std::size_t element) const {
@@ -132,9 +136,10 @@ class ChainGroup {
       double& value = own[axis][chain];
       const DenseField* field = field_of(axis, chain);
       const double precision = field != nullptr ? field->precision(site, site) : 1;
-      const double pull = field != nullptr
-                              ? field->precision.col(site).dot(own_[axis].col(static_cast<long>(chain)))
-                              : value;
+      const double pull =
+          field != nullptr
+              ? field->precision.col(site).dot(own_[axis].col(static_cast<long>(chain)))
+              : value;
       value += noise[chain] * std::sqrt((1 - memory * memory) / precision) -
                (1 - memory) * pull / precision;
     }
@@ -174,7 +179,8 @@ class ChainGroup {
       DenseField& present = fields_[axis][chain];
       std::vector<double> scores = present.scores;
       for (std::size_t k = 0; k < scores.size(); ++k) scores[k] += changes[k][chain];
-      DenseField proposed(model_.axes()[axis].field.value(), scores, linkage_, log_likelihoods_.size());
+      DenseField proposed(model_.axes()[axis].field.value(), scores, linkage_,
+                          log_likelihoods_.size());
       const Eigen::VectorXd values = own_[axis].col(static_cast<long>(chain));
       if (!(proposed.log_density(values) - present.log_density(values) > std::log(luck[chain])))
         continue;
@@ -196,7 +202,8 @@ class ChainGroup {
         return shared.drawn.log_weights[chain] - std::pow(shared.unknowns[unknown][chain], 2) / 2;
       };
       double gain = log_prior(proposed) - log_prior(shared_);
-      for (std::size_t i = 0; i < after.size(); ++i) gain += after[i][chain] - log_likelihoods_[i][chain];
+      for (std::size_t i = 0; i < after.size(); ++i)
+        gain += after[i][chain] - log_likelihoods_[i][chain];
       if (!(gain > std::log(luck[chain]))) continue;
       shared_.unknowns[unknown][chain] = proposed.unknowns[unknown][chain];
       shared_.drawn.log_weights[chain] = proposed.drawn.log_weights[chain];
@@ -272,7 +279,8 @@ SampledMap sample_linked(const Prior& prior, std::span<const Inspection> inspect
         const auto sums = shares[number * chains_a_group + chain];
         std::ranges::transform(sums, states[chain], sums.begin(), std::plus());
         if (record % (records / counted_records) == 0)
-          counts[number].push_back({1, count_elements(states[chain].first(counted * times), times)});
+          counts[number].push_back(
+              {1, count_elements(states[chain].first(counted * times), times)});
       }
     }
   });
@@ -287,7 +295,8 @@ SampledMap sample_linked(const Prior& prior, std::span<const Inspection> inspect
     sampled.probability.push_back(mean);
     sampled.standard_error.push_back(error);
     if (error > 0)
-      sampled.effective_samples = std::min(sampled.effective_samples, mean * (1 - mean) / (error * error));
+      sampled.effective_samples =
+          std::min(sampled.effective_samples, mean * (1 - mean) / (error * error));
   }
   for (auto& some : counts) std::ranges::move(some, std::back_inserter(sampled.counts));
   return sampled;

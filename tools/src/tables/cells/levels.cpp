@@ -4,6 +4,7 @@
 
 #include <algorithm>
 
+#include "brine/base/diagnostics.hpp"
 #include "brine/base/internal/text.hpp"
 #include "tables/cells/cell.hpp"
 

@@ -71,9 +71,9 @@ std::size_t stating_row(const Table& table, std::size_t column, const Statement&
                         const models::Profile& profile, std::size_t first_row) {
   const std::string heading = in_quotes(table.heading(column));
   if (!statement.row) {
-    throw InputError(fmt::format(
-        "{}: {} is missing for core {}; fill it in, or leave the core out with where",
-        table.place(first_row), heading, in_quotes(profile.core)));
+    throw InputError(
+        fmt::format("{}: {} is missing for core {}; fill it in, or leave the core out with where",
+                    table.place(first_row), heading, in_quotes(profile.core)));
   }
   if (!statement.contrary) return *statement.row;
   throw InputError(fmt::format(
@@ -147,8 +147,10 @@ std::vector<std::size_t> locate_cores(const Table& table, const CoreRows& rows,
 void read_core_facts(Table& table, const CoreRows& rows, const ProfileOptions& options,
                      ProfileTable& result, std::vector<UsedColumn>& used) {
   const auto axes = locate_cores(table, rows, used, result.profiles);
-  const auto zones =
-      options.zone_column.empty() ? std::nullopt : table.find_for("zones", options.zone_column);
+  const std::size_t none = table.columns();
+  const std::size_t zones = options.zone_column.empty()
+                                ? none
+                                : table.find_for("zones", options.zone_column).value_or(none);
   std::vector<std::size_t> read;
   const auto add = [&](const std::string& name, std::size_t column, bool named, const char* role) {
     auto& covariate =
@@ -165,7 +167,7 @@ void read_core_facts(Table& table, const CoreRows& rows, const ProfileOptions& o
       table.fail(fmt::format("covariates names the column {} twice", in_quotes(name)));
     if (column != zones) add(name, column, !holds_numbers(table, column), "a covariate");
   }
-  if (zones) add(options.zone_column, *zones, true, "zone");
+  if (zones != none) add(options.zone_column, zones, true, "zone");
   for (std::size_t column = 0; column < table.columns(); ++column) {
     if (std::ranges::count(read, column) > 0 || table.holds_values(column)) continue;
     if (auto labels = labels_in(table, column, rows)) result.labels.push_back(std::move(*labels));

@@ -99,9 +99,8 @@ class RowZones {
   void add_zone(std::size_t row, ReadingTable& result) const {
     if (!column_) return;
     if (is_missing(result.zones.emplace_back(table_.text(row, *column_)))) {
-      throw InputError(
-          fmt::format("{}: {} is missing; fill it in, or leave the row out with where",
-                      table_.place(row), in_quotes(table_.heading(*column_))));
+      throw InputError(fmt::format("{}: {} is missing; fill it in, or leave the row out with where",
+                                   table_.place(row), in_quotes(table_.heading(*column_))));
     }
   }
 

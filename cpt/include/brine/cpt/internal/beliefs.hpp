@@ -36,7 +36,8 @@ struct Grouping {
 };
 
 /// Of a spot or a map. The edges are the question's times, and those of indications and potentials.
-Beliefs beliefs_of(Structure structure, const std::optional<models::Linkage>& linkage, Question question, std::span<const PlannedReading> options,
+Beliefs beliefs_of(Structure structure, const std::optional<models::Linkage>& linkage,
+                   Question question, std::span<const PlannedReading> options,
                    const Grouping& grouping, const Execution& execution);
 
 }  // namespace brine::cpt

@@ -18,8 +18,8 @@ void apply_link(Population::Link link, std::span<double> values);
 /// One draw, with the mean and covariance that all the draws together give a new spot.
 Population gaussian_population(const Population& population);
 
-/// The draws where the covariates have these `terms`. Each of `directions` is a change in the terms,
-/// and becomes one term of the result.
+/// The draws where the covariates have these `terms`. Each of `directions` is a change in the
+/// terms, and becomes one term of the result.
 Population population_at(const Population& population, std::span<const double> terms,
                          const std::vector<std::vector<double>>& directions = {});
 
