@@ -35,7 +35,10 @@ bool is_finite(const Gaussian& law) {
 SharedSpace::SharedSpace(Structure structure, Execution execution)
     : structure_(std::move(structure)), execution_(std::move(execution)) {
   if (structure_.elements.empty()) throw InputError("there is no element or component");
-  for (const auto& inspection : structure_.inspections) models::validate(inspection);
+  for (const auto& inspection : structure_.inspections) {
+    // A sample of covers keeps its number here, but has given its readings to the prior.
+    if (!inspection.readings.empty()) models::validate(inspection);
+  }
   for (const models::Prior& prior : structure_.priors) {
     const ParameterSpace& space = spaces_.emplace_back(prior, !structure_.is_spot);
     for (std::size_t i = 0; i < prior.model().parameters().size(); ++i) {
