@@ -6,8 +6,6 @@ from patchy_walls import SPACING_M, TIMES, Design, write_study, write_wall
 from update_walls import reliability_table
 
 WALLS = 100
-# Errors of 0.01 in single elements are far below what a hundred walls can show.
-TOLERANCE = "tolerance = 0.003"
 DESIGNS = {
     "three fields": Design(),
     "patchy errors": Design(damp=True),
@@ -20,8 +18,9 @@ def judge(name: str, design: Design, lengths: str) -> None:
     for seed in range(WALLS):
         with harness.scratch() as folder:
             truths.append(write_wall(folder, design, seed))
-            study = write_study(folder, design, lengths, TOLERANCE)
-            results.append(harness.brine("update", study).json())
+            study = write_study(folder, design, lengths)
+            # With one seed the walls would share a sampling error, and not be independent trials.
+            results.append(harness.brine("update", study, "--seed", str(seed + 1)).json())
     truth = np.array(truths)
     stated = np.array([[element["probability"] for element in run["elements"]] for run in results])
     bounds = np.array([run["corroding_area"]["interval"] for run in results])

@@ -54,7 +54,9 @@ def large_maps() -> None:
             result = json.loads((folder / "out" / "result.json").read_text())
         harness.at_most(check, run.seconds, limit, "s")
         harness.at_most("  memory", run.peak_mb, 4000, "MB")
-        harness.row("  largest standard error of an element", f"{result['last_refinement_change']:.3f}")
+        harness.row(
+            "  largest standard error of an element", f"{result['last_refinement_change']:.3f}"
+        )
         gap = np.abs(result["probability"] - truth.mean(axis=0)).max()
         harness.row("  mean less truth", f"{gap:.4f}")
 

@@ -15,7 +15,9 @@ def readings_of(table: str) -> list[dict[str, str]]:
         return [line for line in csv.DictReader(file) if float(line[DEPTH]) >= 0.1]
 
 
-def judge_core(readings: list[dict[str, str]], core: str, by_height: bool) -> list[tuple[bool, float]]:
+def judge_core(
+    readings: list[dict[str, str]], core: str, by_height: bool
+) -> list[tuple[bool, float]]:
     """Whether each reading lies in its 90 % band, and the band's interval score."""
     held = [line for line in readings if line["core"] == core]
     depths = json.dumps([f"{line[DEPTH]} in" for line in held])
@@ -54,11 +56,19 @@ def judge_bridges(tables: list[str], by_height: bool) -> tuple[float, float]:
 def main() -> None:
     tables = [f"florida/{bridge}" for bridge in BRIDGES]
     covered, score = judge_bridges(tables, by_height=False)
-    row("90 % bands on readings left out", f"{covered:.1f} %", "", "85 to 95 %", 85 <= covered <= 95)
+    row(
+        "90 % bands on readings left out", f"{covered:.1f} %", "", "85 to 95 %", 85 <= covered <= 95
+    )
     at_most("Mean interval score", score, 24, "lb/yd3")
     tables[-1] = "florida-heights/SSK"
     covered, score = judge_bridges(tables, by_height=True)
     without = judge_bridges(tables, by_height=False)
     check, peer = "With high cores and the elevation: bands", f"without it {without[0]:.1f} %"
     row(check, f"{covered:.1f} %", peer, "86 to 96 %", 86 <= covered <= 96)
-    row("Mean interval score", f"{score:.1f}", f"without it {without[1]:.1f}", "at most 19", score <= 19)
+    row(
+        "Mean interval score",
+        f"{score:.1f}",
+        f"without it {without[1]:.1f}",
+        "at most 19",
+        score <= 19,
+    )

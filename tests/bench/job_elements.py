@@ -133,6 +133,7 @@ class Elements:
         elements = list(job.elements.values())
         self.active = np.array([element.active for element in elements])
         self.passive = np.array([element.passive for element in elements])
+        self.potentials = np.array([element.fitted_potential for element in elements], dtype=float)
         readings = list(dict.fromkeys(element.cover for element in elements))
         self.cover_row = np.array([readings.index(element.cover) for element in elements])
         depths = np.exp(LOG_COVERS)
@@ -158,7 +159,7 @@ class Elements:
                 element = list(job.elements).index(core.position)
                 cover_cdf = cover_cdfs[self.cover_row[element]]
                 self.cored[element] = CoredElement(job, core, cover_cdf, self.times)
-        self.surveyed = np.flatnonzero(self.active != self.passive)
+        self.surveyed = np.flatnonzero((self.active != self.passive) | ~np.isnan(self.potentials))
         self.surveyed = self.surveyed[~np.isin(self.surveyed, list(self.cored))]
 
     def chances(self, population: Population, times: int) -> Array:
@@ -185,22 +186,44 @@ class Elements:
         fronts = fft.irfft(fft.rfft(bins.reshape(chains, size)) * kernel)
         return np.clip(np.stack([fronts @ cdf for cdf in self.shifted_cdfs[:times]], -1), 0, 1)
 
-    def log_likelihood(self, population: Population) -> Array:
-        """Of the potentials and indications of the elements that have no core."""
-        if not len(self.surveyed):
-            return np.zeros(len(population.surface))
-        at = self.surveyed
-        chance = self.chances(population, 1)[:, self.cover_row[at], 0]
-        return np.log(self.passive[at] + (self.active[at] - self.passive[at]) * chance).sum(axis=1)
+    def likelihoods(self, mixture: Array) -> tuple[Array, Array]:
+        """By chain and element, if active and if passive.
 
-    def posterior(self, population: Population) -> tuple[Array, Array]:
+        `mixture` holds each chain's four normal scores under the prior of docs/inspections.md.
+        """
+        if not self.job.fitted:
+            return self.active[None], self.passive[None]
+        active, passive = self.job.fitted["active"], self.job.fitted["passive"]
+        shift, gap, active_sd, passive_sd = mixture.T[..., None]
+        upper = passive["mean"] + 50 * shift
+        lower = upper - (passive["mean"] - active["mean"]) * np.exp(0.3 * gap)
+
+        def density(mean: Array, sd: Array) -> Array:
+            return np.nan_to_num(np.exp(-(((self.potentials - mean) / sd) ** 2) / 2) / sd, nan=1)
+
+        return (
+            self.active * density(lower, active["sd"] * np.exp(0.35 * active_sd)),
+            self.passive * density(upper, passive["sd"] * np.exp(0.35 * passive_sd)),
+        )
+
+    def at_survey(self, population: Population) -> Array:
+        """The chances of the elements that have a potential or an indication, and no core."""
+        if not len(self.surveyed):
+            return np.zeros((len(population.surface), 0))
+        return self.chances(population, 1)[:, self.cover_row[self.surveyed], 0]
+
+    def log_likelihood(self, at_survey: Array, mixture: Array) -> Array:
+        active, passive = (one[:, self.surveyed] for one in self.likelihoods(mixture))
+        return np.log(passive + (active - passive) * at_survey).sum(axis=1)
+
+    def posterior(self, population: Population, mixture: Array) -> tuple[Array, Array]:
         """Probabilities by chain, element and time; and what `log_likelihood` leaves out."""
         chance = self.chances(population, len(self.times))[:, self.cover_row]
         for element, cored in self.cored.items():
             chance[:, element] = cored.chances(population)
         at_survey = chance[..., :1]
         chance = chance[..., [self.times.index(years) for years in self.job.times]]
-        active, passive = self.active[:, None], self.passive[:, None]
+        active, passive = (one[..., None] for one in self.likelihoods(mixture))
         evidence = passive + (active - passive) * at_survey
         joint = passive * chance + (active - passive) * np.minimum(chance, at_survey)
         return joint / evidence, np.log(evidence[:, list(self.cored), 0]).sum(axis=1)

@@ -35,11 +35,15 @@ class Core:
 
 @dataclass
 class Element:
-    """`active` and `passive` are the likelihoods of its readings, given the state at the survey."""
+    """`active` and `passive` are the likelihoods of its readings, given the state at the survey.
+
+    They leave out a potential whose populations are fitted, since those are unknowns of the chain.
+    """
 
     cover: float | None = None
     active: float = 1.0
     passive: float = 1.0
+    fitted_potential: float | None = None
 
 
 @dataclass
@@ -47,6 +51,7 @@ class Job:
     parameters: Table
     times: list[float]
     system: Table | None
+    fitted: Table | None
     survey_year: float | None = None
     cover_error_sd: float = 1.0
     cores: list[Core] = field(default_factory=list)
@@ -125,13 +130,17 @@ def add_chloride(job: Job, folder: Path, keys: Table) -> None:
         job.element(core.position or SPOT)
 
 
-def state_likelihoods(folder: Path, keys: Table, fitted: Table | None) -> dict[Position, Array]:
+def read_potentials(folder: Path, keys: Table) -> dict[Position, float]:
+    shift = TO_COPPER_SULFATE_MV[keys["electrode"]]
+    return {place: value + shift for place, value in read_map(folder, keys).items()}
+
+
+def state_likelihoods(folder: Path, keys: Table) -> dict[Position, Array]:
     """Of a potential or an indication at each place, if active and if passive."""
     if keys["kind"] == "potential":
-        readings = read_map(folder, keys)
-        values = np.array(list(readings.values())) + TO_COPPER_SULFATE_MV[keys["electrode"]]
-        given = fitted if keys.get("populations") == "fit" and fitted else keys
-        densities = [distribution(given[state]).pdf(values) for state in ("active", "passive")]
+        readings = read_potentials(folder, keys)
+        values = list(readings.values())
+        densities = [distribution(keys[state]).pdf(values) for state in ("active", "passive")]
         return dict(zip(readings, np.transpose(densities), strict=True))
     if "components" in keys:
         first, last = map(int, keys["components"].split("-"))
@@ -146,7 +155,7 @@ def read_job(study: Path, fitted: Table | None = None) -> Job:
     """`fitted` holds `active` and `passive` for potentials whose populations are fitted."""
     content, folder = tomllib.loads(study.read_text()), study.parent
     times = [number(time, "year") for time in content["predict"]["times"]]
-    job = Job(content["parameters"], times, content.get("system"))
+    job = Job(content["parameters"], times, content.get("system"), fitted)
     if keys := content.get("calibrate"):
         job.cores = read_cores(folder / keys["profiles"], keys)
         for core in job.cores:
@@ -160,9 +169,13 @@ def read_job(study: Path, fitted: Table | None = None) -> Job:
             job.cover_error_sd = keys["error"]["sd"]
             for position, cover in read_map(folder, keys).items():
                 job.element(position).cover = cover
+        elif keys.get("populations") == "fit":
+            job.survey_year = number(keys["time"], "year")
+            for position, potential in read_potentials(folder, keys).items():
+                job.element(position).fitted_potential = potential
         else:
             job.survey_year = number(keys["time"], "year")
-            for position, (active, passive) in state_likelihoods(folder, keys, fitted).items():
+            for position, (active, passive) in state_likelihoods(folder, keys).items():
                 job.element(position).active *= active
                 job.element(position).passive *= passive
     return job

@@ -1,7 +1,9 @@
 """Metropolis within Gibbs for a whole job, in many chains at once.
 
-The state is the hyperparameters, and log D and log Cs of each core. The other elements are
-integrated out. A core counts once: with the calibration's error if it calibrates, and otherwise
+The state is the hyperparameters, log D and log Cs of each core, and any fitted populations of
+potentials. The other elements are integrated out.
+
+A core counts once: with the calibration's error if it calibrates, and otherwise
 with its inspection's. The other readings of a cored element say little about the population, so
 they weigh the draws afterwards.
 """
@@ -20,6 +22,8 @@ WARM_UP_SWEEPS = (30, 30, 40, 50, 70, 100, 130)
 # A step is this times the conditional covariance's root, over the root of its dimension. The
 # range lets it suit both ends of the funnel that a population's sd makes.
 STEP_RANGE = (0.6, 3.5)
+# Steps of the fitted populations are cheap. These are about their sds on a map of some hundreds.
+MIXTURE_STEPS, MIXTURE_SDS = 4, np.array([0.06, 0.2, 0.3, 0.15])
 
 
 class Calibrated:
@@ -109,10 +113,15 @@ class Chains:
         self.state = self.prior.start + 0.3 * self.random.normal(size=(CHAINS, size))
         scores = self.random.normal(size=(2, CHAINS, len(counts)))
         self.cores = np.array(self.prior.population(self.state).log_values(*scores))
-        self.map_term = self.elements.log_likelihood(self.prior.population(self.state))
+        self.mixture = np.zeros((CHAINS, 4))
+        self.map_term = self.map_terms(self.state, self.mixture)
         self.core_terms = self.reading_terms(self.state, self.cores)
         self.core_roots = np.tile(0.1 * np.eye(2), (len(counts), 1, 1))
         self.roots: dict[str, Array] = {}
+
+    def map_terms(self, state: Array, mixture: Array) -> Array:
+        at_survey = self.elements.at_survey(self.prior.population(state))
+        return self.elements.log_likelihood(at_survey, mixture)
 
     def reading_terms(self, state: Array, cores: Array) -> Array:
         """The log likelihood of each core's readings."""
@@ -158,14 +167,25 @@ class Chains:
         # Delayed acceptance: the costly map is asked only about the steps that the cores allow.
         taken, map_term = self.accepts(gain), self.map_term.copy()
         if move != "error" and taken.any():
-            map_term[taken] = self.elements.log_likelihood(self.prior.population(state[taken]))
+            map_term[taken] = self.map_terms(state[taken], self.mixture[taken])
             taken &= self.accepts(map_term - self.map_term)
         self.state = np.where(taken[:, None], state, self.state)
         self.cores = np.where(taken[:, None], cores, self.cores)
         self.core_terms = np.where(taken[:, None], terms, self.core_terms)
         self.map_term = np.where(taken, map_term, self.map_term)
 
+    def move_mixture(self) -> None:
+        at_survey = self.elements.at_survey(self.prior.population(self.state))
+        for _ in range(MIXTURE_STEPS):
+            new = self.mixture + MIXTURE_SDS * self.steps(*self.mixture.shape)
+            term = self.elements.log_likelihood(at_survey, new)
+            taken = self.accepts(term - self.map_term + (self.mixture**2 - new**2).sum(axis=1) / 2)
+            self.mixture = np.where(taken[:, None], new, self.mixture)
+            self.map_term = np.where(taken, term, self.map_term)
+
     def sweep(self) -> None:
+        if self.elements.job.fitted:
+            self.move_mixture()
         for move in ("centred", "non-centred", "centred"):
             self.move_cores()
             self.move_state(move, self.prior.population_axes)
@@ -228,7 +248,8 @@ def sample(job: Job, draws: int, thinning: int, seed: int = 1) -> tuple[Estimate
     for _ in range(draws):
         for _ in range(thinning):
             chains.sweep()
-        given, log_weight = chains.elements.posterior(chains.prior.population(chains.state))
+        population = chains.prior.population(chains.state)
+        given, log_weight = chains.elements.posterior(population, chains.mixture)
         weight = np.exp(log_weight)
         weights += weight
         whole += weight[:, None] * (system_failure(job, given) if job.system else given.mean(1))

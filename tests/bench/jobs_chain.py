@@ -37,7 +37,7 @@ class Reference:
 
 
 def fitted_populations(result: dict[str, Any]) -> Table | None:
-    """The chain takes these from brine as given, as brine's own update does."""
+    """The chain takes these from brine, as the centre of their prior."""
     for fit in result.get("potentials", []):
         if "active_share" in fit:
             return {
@@ -81,7 +81,9 @@ def compare(name: str, result: dict[str, Any], reference: Reference) -> None:
     if found.keys() != set(reference.positions):
         raise RuntimeError(f"{name}: brine's elements are not those of the readings")
     ours = np.array([found[position] for position in reference.positions])
-    judge(f"{name}: worst element", ours, elements, tolerance(elements.mean))
+    # Fitted populations are solved as fields are, and have their tolerance for an element.
+    allowed = np.full_like(ours, 0.02) if "sweeps" in result else tolerance(elements.mean)
+    judge(f"{name}: worst element", ours, elements, allowed)
 
 
 def rare_event() -> None:

@@ -82,7 +82,7 @@ def write_wall(folder: Path, design: Design, seed: int) -> Array:
     return np.column_stack([content(cover, years) >= critical for years in TIMES]).astype(float)
 
 
-def write_study(folder: Path, design: Design, lengths: str = "stated", predict: str = "") -> Path:
+def write_study(folder: Path, design: Design, lengths: str = "stated") -> Path:
     """`lengths` is "stated", "fit" or "none"."""
 
     def length_key(length_m: float) -> str:
@@ -93,11 +93,12 @@ def write_study(folder: Path, design: Design, lengths: str = "stated", predict: 
     for name, (mean, sd) in MOMENTS.items():
         key = length_key(LENGTHS_M[name]) if name in design.fields else ""
         unit = UNITS[name]
-        text += f'{name} = {{ dist = "lognormal", mean = {mean}, sd = {sd}, unit = "{unit}"{key} }}\n'
+        text += (
+            f'{name} = {{ dist = "lognormal", mean = {mean}, sd = {sd}, unit = "{unit}"{key} }}\n'
+        )
     text += f"""critical_chloride = {{ dist = "lognormal", mean = 0.6, sd = 0.12 }}
 [predict]
 times = {[f"{years} year" for years in TIMES]}
-{predict}
 [[inspection]]
 kind = "cover"
 file = "cover.csv"

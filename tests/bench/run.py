@@ -9,7 +9,15 @@ from pathlib import Path
 import harness
 
 # The simulations, which judge many synthetic cases each. The usage of ./dev lists them too.
-LONG = ("agreement", "campaigns", "field_walls", "plan_schemes", "plan_values", "system_sampling", "update_walls")
+LONG = (
+    "agreement",
+    "campaigns",
+    "field_walls",
+    "plan_schemes",
+    "plan_values",
+    "system_sampling",
+    "update_walls",
+)
 
 
 def benchmark_names() -> list[str]:

@@ -10,7 +10,8 @@ import walls
 
 
 def probabilities(result: dict[str, Any]) -> walls.Array:
-    return np.array([place["probability"] for place in result.get("elements", [result])])
+    places = sorted(result.get("elements", []), key=lambda place: (place["x_m"], place["y_m"]))
+    return np.array([place["probability"] for place in places or [result]])
 
 
 def references() -> None:

@@ -54,10 +54,12 @@ struct Schedule {
     target = errors_in_tolerance * tolerance.absolute;
     const double size = static_cast<double>(network.tabled.size()) +
                         open_cost * static_cast<double>(network.open.size());
-    const double effort = std::pow(Tolerance().absolute / tolerance.absolute, 2);
+    // A loose tolerance may add noise, but a chain that remembers its start would add a bias.
+    constexpr double least_effort = 0.15;
+    const double effort =
+        std::clamp(std::pow(Tolerance().absolute / tolerance.absolute, 2), least_effort, 1e3);
     const double sweeps =
-        std::max(std::min(sweeps_of_a_thousand * std::sqrt(1000 / size), most_sweeps) *
-                     std::min(effort, 1e3),
+        std::max(std::min(sweeps_of_a_thousand * std::sqrt(1000 / size), most_sweeps) * effort,
                  fewest_sweeps);
     chains = size > large_map ? 2 : 4;
     const double each = sweeps / static_cast<double>(chains);
@@ -211,7 +213,8 @@ void run_batches(const Schedule& schedule, const Execution& execution, ChainReco
 void warn_of_sampling_error(const Schedule& schedule, FieldSolution& solution) {
   // Errors that are estimated scatter, and the largest of many lies well above the true ones.
   constexpr double usual_quantile = 0.99;
-  constexpr double tolerated = 2.5;
+  // By default that is 0.02, which is the accuracy promised for an element of a field.
+  constexpr double tolerated = 5;
   std::vector<double> errors = solution.standard_errors;
   const auto usual = errors.begin() + static_cast<long>(usual_quantile * errors.size());
   std::ranges::nth_element(errors, usual);

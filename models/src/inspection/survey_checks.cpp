@@ -35,32 +35,8 @@ double chance_of_alarms(const Alarm& alarm, std::span<const double> values) {
   return std::max(at_least(raised, alarm.pfa), at_least(count - raised, 1 - alarm.pod));
 }
 
-}  // namespace
-
-double chance_of_one_place(const Inspection& inspection) {
-  std::map<double, std::vector<double>> by_time;
-  for (const Reading& reading : inspection.readings) by_time[reading.time].push_back(reading.value);
-  const auto test = ReadingModel::of(inspection.method);
-  const auto state = StateModel::of(inspection.method);
-  double least = 1;
-  for (const auto& [time, values] : by_time) {
-    if (values.size() < 2) continue;
-    least = std::min(least, test ? chance_of_scatter(*test, values)
-                                 : chance_of_alarms(state.value().alarm(), values));
-  }
-  return std::min(least * static_cast<double>(by_time.size()), 1.0);
-}
-
-bool EmpiricalVariogram::clusters() const {
-  // A smaller correlation hardly widens an interval. Chance gives this score once in 30,000 maps.
-  constexpr double least_correlation = 0.15;
-  constexpr double least_score = 4;
-  if (distances.empty()) return false;
-  const double correlation = 1 - semivariances[0];
-  return correlation > least_correlation && correlation * std::sqrt(pairs[0]) > least_score;
-}
-
-EmpiricalVariogram empirical_variogram(const Inspection& mapped) {
+template <typename Value>
+EmpiricalVariogram variogram_of(const Inspection& mapped, const Value& value_of) {
   // Their million pairs take a few milliseconds.
   constexpr std::size_t most_readings = 1500;
   constexpr std::size_t most_lags = 16;
@@ -80,7 +56,7 @@ EmpiricalVariogram empirical_variogram(const Inspection& mapped) {
   std::ranges::nth_element(nearest, nearest.begin() + static_cast<long>(count) - 1);
   std::vector<Reading> used(count);
   std::vector<double> values(count);
-  for (std::size_t i = 0; i < count; ++i) values[i] = (used[i] = *nearest[i].second).value;
+  for (std::size_t i = 0; i < count; ++i) values[i] = value_of(used[i] = *nearest[i].second);
   const double variance = std::pow(sample_moments(values).sd, 2);
   if (!(variance > 0 && spacing > 0)) return {};
   // Beyond half the map, pairs are only those of its ends.
@@ -108,6 +84,54 @@ EmpiricalVariogram empirical_variogram(const Inspection& mapped) {
     variogram.pairs.push_back(pairs);
   }
   return variogram;
+}
+
+std::optional<double> neighbour_correlation(const EmpiricalVariogram& variogram, double least,
+                                            double least_score) {
+  if (variogram.distances.empty()) return std::nullopt;
+  const double correlation = 1 - variogram.semivariances[0];
+  if (correlation > least && correlation * std::sqrt(variogram.pairs[0]) > least_score)
+    return correlation;
+  return std::nullopt;
+}
+
+}  // namespace
+
+double chance_of_one_place(const Inspection& inspection) {
+  std::map<double, std::vector<double>> by_time;
+  for (const Reading& reading : inspection.readings) by_time[reading.time].push_back(reading.value);
+  const auto test = ReadingModel::of(inspection.method);
+  const auto state = StateModel::of(inspection.method);
+  double least = 1;
+  for (const auto& [time, values] : by_time) {
+    if (values.size() < 2) continue;
+    least = std::min(least, test ? chance_of_scatter(*test, values)
+                                 : chance_of_alarms(state.value().alarm(), values));
+  }
+  return std::min(least * static_cast<double>(by_time.size()), 1.0);
+}
+
+EmpiricalVariogram empirical_variogram(const Inspection& mapped) {
+  return variogram_of(mapped, [](const Reading& reading) { return reading.value; });
+}
+
+std::optional<double> clustering_of_readings(const Inspection& mapped) {
+  // A smaller correlation hardly widens an interval. Chance gives this score once in 30,000 maps.
+  return neighbour_correlation(empirical_variogram(mapped), 0.15, 4);
+}
+
+std::optional<double> clustering_of_errors(const Inspection& mapped) {
+  const auto state = StateModel::of(mapped.method);
+  if (!state || !state->has_densities()) return std::nullopt;
+  const auto residual = [&](const Reading& reading) {
+    const auto [active, passive] = state->log_likelihood(reading);
+    const Distribution& likelier =
+        active > passive ? state->active_density() : state->passive_density();
+    return (reading.value - likelier.mean()) / likelier.sd();
+  };
+  // Readings put in the wrong class hide much of the correlation, so less of it is asked for. About
+  // one in a hundred walls with independent errors reaches this score.
+  return neighbour_correlation(variogram_of(mapped, residual), 0.08, 3);
 }
 
 }  // namespace brine::models

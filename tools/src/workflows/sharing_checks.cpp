@@ -94,17 +94,24 @@ void warn_of_clusters(const Study& study, std::span<const models::Inspection> in
     const bool explained = of_state
                                ? first_field(prior).has_value()
                                : prior.field(prior.model().parameter_index("cover")).has_value();
-    if (explained || (offset && offset->field)) continue;
-    const models::EmpiricalVariogram variogram = models::empirical_variogram(inspection);
-    if (!variogram.clusters()) continue;
-    warnings.push_back(
-        {"readings_cluster",
-         fmt::format("{}: its readings lie in patches (neighbours correlate by {:.2f}), but the "
-                     "study takes neighbours to be no more alike than any two elements, so the "
-                     "interval of the area is too narrow; add correlation_length = \"fit\" to {} "
-                     "under [parameters]",
-                     inspection.name, 1 - variogram.semivariances[0],
-                     of_state ? "surface_chloride" : "cover")});
+    if (inspection.readings.empty() || (offset && offset->field)) continue;
+    if (const auto alike = explained ? std::nullopt : models::clustering_of_readings(inspection)) {
+      warnings.push_back(
+          {"readings_cluster",
+           fmt::format("{}: its readings lie in patches (neighbours correlate by {:.2f}), but the "
+                       "study takes neighbours to be no more alike than any two elements, so the "
+                       "interval of the area is too narrow; add correlation_length = \"fit\" to {} "
+                       "under [parameters]",
+                       inspection.name, *alike, of_state ? "surface_chloride" : "cover")});
+    } else if (const auto errors = models::clustering_of_errors(inspection)) {
+      warnings.push_back(
+          {"errors_cluster",
+           fmt::format("{}: neighbouring readings err alike (they correlate by {:.2f}), as they do "
+                       "on wet patches or beside a strong anode, so the area may be too large and "
+                       "its interval too narrow; add offset = {{ dist = \"normal\", mean = 0, sd = "
+                       "40, unit = \"mV\", correlation_length = \"fit\" }} to it, with your own sd",
+                       inspection.name, *errors)});
+    }
   }
 }
 

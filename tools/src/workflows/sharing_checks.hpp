@@ -21,7 +21,7 @@ std::optional<std::string> first_field(const models::Prior& prior);
 /// Whether any inspection of the study, or of its other zones, has positions.
 bool has_positions(const Study& study);
 
-/// Of maps whose neighbours are alike, where the study takes them to be independent.
+/// Of maps whose neighbours are alike, or err alike, where the study takes them to be independent.
 void warn_of_clusters(const Study& study, std::span<const models::Inspection> inspections,
                       Warnings& warnings);
 

@@ -168,6 +168,10 @@ void read_core_facts(Table& table, const CoreRows& rows, const ProfileOptions& o
     if (column != zones) add(name, column, !holds_numbers(table, column), "a covariate");
   }
   if (zones != none) add(options.zone_column, zones, true, "zone");
+  for (std::size_t axis = 0; axis < axes.size(); ++axis) {
+    if (std::ranges::count(read, axes[axis]) == 0)
+      used.push_back({axes[axis], axis == 0 ? "x" : "y"});
+  }
   for (std::size_t column = 0; column < table.columns(); ++column) {
     if (std::ranges::count(read, column) > 0 || table.holds_values(column)) continue;
     if (auto labels = labels_in(table, column, rows)) result.labels.push_back(std::move(*labels));

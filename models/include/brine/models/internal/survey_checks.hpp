@@ -1,5 +1,6 @@
 #pragma once
 
+#include <optional>
 #include <vector>
 
 #include "brine/models/inspection.hpp"
@@ -17,11 +18,13 @@ struct EmpiricalVariogram {
   /// As shares of the variance of those readings.
   std::vector<double> semivariances;
   std::vector<double> pairs;
-
-  /// Whether neighbours are more alike than chance allows, and by enough to matter.
-  bool clusters() const;
 };
 
 EmpiricalVariogram empirical_variogram(const Inspection& mapped);
+
+/// The correlation of neighbouring readings, if it is more than chance allows and enough to matter.
+std::optional<double> clustering_of_readings(const Inspection& mapped);
+/// The same for how far each potential lies from the likelier of its two densities.
+std::optional<double> clustering_of_errors(const Inspection& mapped);
 
 }  // namespace brine::models

@@ -1,0 +1,148 @@
+#include <algorithm>
+#include <cmath>
+#include <numeric>
+#include <random>
+
+#include "brine/bn/internal/gibbs.hpp"
+#include "brine/bn/internal/interpolated_table.hpp"
+#include "support/catch.hpp"
+#include "support/kriging.hpp"
+
+namespace brine::test {
+namespace {
+
+/// Sites half a metre apart, each moved at random by up to `jitter`.
+struct Sites {
+  std::vector<double> x;
+  std::vector<double> y;
+
+  Sites(int columns, int rows, double jitter) {
+    std::mt19937_64 random(7);
+    std::uniform_real_distribution<double> shift(0, jitter);
+    for (int column = 0; column < columns; ++column) {
+      for (int row = 0; row < rows; ++row) {
+        x.push_back(0.5 * column + shift(random));
+        y.push_back(0.5 * row + shift(random));
+      }
+    }
+  }
+
+  JointNormal field(double length, double nugget) const {
+    return {x.size(), [&](std::size_t i, std::size_t j) {
+              const double distance = std::hypot(x[i] - x[j], y[i] - y[j]);
+              return i == j ? 1 : (1 - nugget) * std::exp(-distance / length);
+            }};
+  }
+};
+
+/// A field is linear in its innovations, so one draw for each of them gives its whole covariance.
+double covariance_error(const bn::FieldGraph& graph, const std::vector<float>& weights,
+                        const JointNormal& exact) {
+  auto remainder = exact.covariance;
+  for (std::size_t source = 0; source < graph.sites(); ++source) {
+    bn::GaussianField field(graph, weights);
+    for (const std::uint32_t site : graph.order())
+      field.shift(site, field.draw_given_parents(site, site == source ? 1 : 0));
+    for (std::size_t i = 0; i < graph.sites(); ++i) {
+      for (std::size_t j = 0; j < graph.sites(); ++j) remainder[i][j] -= field[i] * field[j];
+    }
+  }
+  double largest = 0;
+  for (const auto& row : remainder) {
+    for (const double error : row) largest = std::max(largest, std::abs(error));
+  }
+  return largest;
+}
+
+TEST_CASE("a field whose sites have all their predecessors as parents is exact") {
+  const Sites sites(4, 3, 0.3);
+  const bn::FieldGraph graph(sites.x, sites.y, 12, 11, {});
+  for (const double nugget : {0.0, 0.3, 1.0})
+    CHECK(covariance_error(graph, graph.weights(1.5, nugget), sites.field(1.5, nugget)) < 1e-5);
+}
+
+TEST_CASE("a dozen parents give the covariance of a field, on a grid and off it") {
+  for (const double jitter : {0.0, 0.3}) {
+    const Sites sites(12, 7, jitter);
+    const bn::FieldGraph graph(sites.x, sites.y, sites.x.size(), 12, {});
+    for (const double length : {0.3, 1.7, 11.0}) {
+      INFO("jitter " << jitter << ", length " << length);
+      const JointNormal exact = sites.field(length, 0.05);
+      CHECK(covariance_error(graph, graph.weights(length, 0.05), exact) < 0.03);
+      CHECK(covariance_error(graph, graph.blended_weights(length, 0.05), exact) < 0.03);
+    }
+  }
+}
+
+TEST_CASE("moves of sites and of blocks leave a field at its kriging posterior") {
+  const Sites sites(4, 3, 0.2);
+  const std::size_t count = sites.x.size();
+  const bn::FieldGraph graph(sites.x, sites.y, count, count - 1, {});
+  const auto reading = [](std::size_t site) { return 1.5 - 0.3 * static_cast<double>(site); };
+  const auto log_likelihood = [&](std::size_t site, const double* values) {
+    return site % 3 == 0 ? -std::pow(values[0] - reading(site), 2) / (2 * 0.25) : 0.0;
+  };
+  JointNormal exact = sites.field(1, 0.1);
+  for (std::size_t site = 0; site < count; site += 3) exact.observe({site}, reading(site), 0.25);
+
+  bn::FieldSample sample{{{graph, graph.weights(1, 0.1)}}};
+  for (std::size_t site = 0; site < count; ++site)
+    sample.log_likelihoods.push_back(log_likelihood(site, std::array{0.0}.data()));
+  std::mt19937_64 random(3);
+  std::vector<double> scores(count);
+  std::vector<double> log_uniforms(count);
+  const auto chances = [&] {
+    for (double& score : scores) score = std::normal_distribution()(random);
+    for (double& value : log_uniforms) value = -std::exponential_distribution()(random);
+    return bn::Chances{scores, log_uniforms};
+  };
+  // A wrong hint must cost only time.
+  const auto hint = [&](std::size_t site, std::size_t) {
+    return bn::NormalMessage{0.5, 0.5 * (2 - sample.fields[0][site])};
+  };
+  const bn::BlockPartition blocks(graph, 1.5, 0.3, std::vector<std::uint8_t>(count));
+  constexpr int sweeps = 20000;
+  std::vector<std::array<double, 2>> moments(count);
+  for (int sweep = 0; sweep < sweeps; ++sweep) {
+    const bn::NormalStep step(std::array{-0.7, 0.0, 0.8}[sweep % 3]);
+    bn::move_sites(sample, graph.order(), std::array<std::size_t, 1>{}, step, chances(),
+                   log_likelihood, hint);
+    bn::move_blocks(sample, blocks, 0, step, chances(), log_likelihood);
+    for (std::size_t site = 0; site < count; ++site) {
+      moments[site][0] += sample.fields[0][site] / sweeps;
+      moments[site][1] += std::pow(sample.fields[0][site] - exact.mean[site], 2) / sweeps;
+    }
+  }
+  for (std::size_t site = 0; site < count; ++site) {
+    CHECK(moments[site][0] == Approx(exact.mean[site]).margin(0.03));
+    CHECK(moments[site][1] == Approx(exact.covariance[site][site]).epsilon(0.08));
+  }
+}
+
+TEST_CASE("an interpolated table is exact for what is linear in each parent, and ends flat") {
+  const auto chance = [](double a, double b) { return 0.5 + 0.1 * a - 0.05 * b + 0.02 * a * b; };
+  const std::vector<bn::InterpolatedTable::Parent> parents{{5, 2}, {3, 1}};
+  std::vector<float> cumulative;
+  for (std::size_t i = 0; i < 5; ++i) {
+    for (std::size_t j = 0; j < 3; ++j)
+      cumulative.push_back(static_cast<float>(chance(parents[0].value(i), parents[1].value(j))));
+  }
+  const bn::InterpolatedTable table(parents, 1, cumulative);
+  double found = 0;
+  table.cumulative(std::array{0.37, -0.81}.data(), &found);
+  CHECK(found == Approx(chance(0.37, -0.81)).margin(1e-6));
+  table.cumulative(std::array{9.0, -9.0}.data(), &found);
+  CHECK(found == Approx(chance(2, -1)).margin(1e-6));
+}
+
+TEST_CASE("the message and the posterior of a node with ordered states follow Bayes's rule") {
+  std::array cumulative{0.2, 0.5};
+  const std::array likelihood{0.9, 0.4, 0.1};
+  CHECK(bn::message_of(cumulative, likelihood.data()) == Approx(0.18 + 0.12 + 0.05));
+  bn::to_posterior(cumulative, likelihood.data());
+  CHECK(cumulative[0] == Approx(0.18 / 0.35));
+  CHECK(cumulative[1] == Approx(0.30 / 0.35));
+}
+
+}  // namespace
+}  // namespace brine::test
