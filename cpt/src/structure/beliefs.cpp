@@ -65,6 +65,7 @@ class OwnEvidence {
         elements_(structure.elements),
         spreads_(inspections_.size()) {
     for (std::size_t i = 0; i < inspections_.size(); ++i) {
+      if (inspections_[i].readings.empty()) continue;
       const auto [least, most] =
           std::ranges::minmax(inspections_[i].readings, {}, &models::Reading::value);
       spreads_[i] = most.value > least.value ? most.value - least.value : 1;

@@ -32,13 +32,14 @@ void add_fields(const cpt::FieldPosterior& posterior, const models::Model& model
 void update_by_fields(const UpdateProblem& problem, cpt::Structure structure, Update& result) {
   const Study& study = problem.study;
   const Situation& situation = problem.situation;
-  // Leaving an inspection out is quick only in the exact network, which takes populations as known.
+  std::optional<cpt::Assessment> exact;
   if (situation.links_only_populations && situation.evidence.cover_samples.empty())
-    add_map_effects(study, {structure, problem.execution}, result);
+    exact.emplace(structure, problem.execution);
   const cpt::FieldPosterior posterior(std::move(structure), situation.linkage.value(),
                                       {study.times, study.tolerance}, problem.execution);
   append(result.warnings, posterior.warnings());
   set_curves(problem, posterior.curves(study.target_reliability), result);
+  if (exact) add_effects_of_fitted_map(study, *exact, result);
   set_parameters(posterior.parameters(), false, result);
   MapUpdate& map = result.map.value();
   set_elements(at_study_times(posterior.probabilities(), posterior.times(), study), study, map);

@@ -1,4 +1,5 @@
 #include <algorithm>
+#include <cmath>
 #include <numeric>
 
 #include "brine/base/internal/parallel.hpp"
@@ -47,8 +48,6 @@ void add_effect_of_covers(const UpdateProblem& problem, const cpt::Structure& st
       probabilities_at({others.times(), others.answer()}, study.times);
 }
 
-}  // namespace
-
 /// Each inspection costs one more solution of the map, so past a limit they are left out.
 void add_map_effects(const Study& study, const cpt::Assessment& assessment, Update& result) {
   constexpr std::size_t most_inspections = 10;
@@ -69,6 +68,29 @@ void add_map_effects(const Study& study, const cpt::Assessment& assessment, Upda
     result.warnings.push_back(
         {"effects_unknown",
          std::string("how far each inspection moved the answer is not given: ") + error.what()});
+  }
+}
+
+}  // namespace
+
+void add_effects_of_fitted_map(const Study& study, const cpt::Assessment& exact, Update& result) {
+  add_map_effects(study, exact, result);
+  if (result.probability_without.empty()) return;
+  const cpt::Posterior with_all = exact.solve({study.times, of_the_mean});
+  const auto as_exact = probabilities_at({with_all.times(), with_all.answer()}, study.times);
+  const auto answer = probabilities_at(result.curve, study.times);
+  for (std::size_t i = 0; i < study.inspections.size(); ++i) {
+    const auto stays_fitted = [&](const PotentialSurvey& survey) {
+      return survey.inspection != i && survey.populations && survey.used();
+    };
+    if (std::ranges::none_of(result.potentials, stays_fitted)) continue;
+    for (std::size_t k = 0; k < answer.size(); ++k) {
+      double& without = result.probability_without[i][k];
+      const double shift =
+          models::normal_quantile(answer[k]) - models::normal_quantile(as_exact[k]);
+      if (std::isfinite(shift))
+        without = models::normal_cdf(models::normal_quantile(without) + shift);
+    }
   }
 }
 

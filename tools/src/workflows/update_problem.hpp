@@ -28,8 +28,10 @@ void update_by_sampling(const UpdateProblem& problem, const cpt::Structure& stru
 void set_curves(const UpdateProblem& problem, const cpt::Curves& after, Update& result);
 void set_parameters(const std::vector<cpt::ParameterUpdate>& changes, bool with_densities,
                     Update& result);
-/// Sets `probability_without`, if that is not too much work.
-void add_map_effects(const Study& study, const cpt::Assessment& assessment, Update& result);
+/// Sets `probability_without`, if that is not too much work. Leaving an inspection out is quick
+/// only in the `exact` network, which takes fitted populations as known. So its reliability indices
+/// are moved by as much as doubting them moved that of the answer.
+void add_effects_of_fitted_map(const Study& study, const cpt::Assessment& exact, Update& result);
 
 /// The places of a map and their readings.
 MapUpdate described_map(const MapLayout& layout, std::span<const models::Inspection> inspections);
