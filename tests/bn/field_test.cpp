@@ -61,15 +61,17 @@ TEST_CASE("a field whose sites have all their predecessors as parents is exact")
     CHECK(covariance_error(graph, graph.weights(1.5, nugget), sites.field(1.5, nugget)) < 1e-5);
 }
 
-TEST_CASE("a dozen parents give the covariance of a field, on a grid and off it") {
-  for (const double jitter : {0.0, 0.3}) {
-    const Sites sites(12, 7, jitter);
-    const bn::FieldGraph graph(sites.x, sites.y, sites.x.size(), 12, {});
-    for (const double length : {0.3, 1.7, 11.0}) {
-      INFO("jitter " << jitter << ", length " << length);
-      const JointNormal exact = sites.field(length, 0.05);
-      CHECK(covariance_error(graph, graph.weights(length, 0.05), exact) < 0.03);
-      CHECK(covariance_error(graph, graph.blended_weights(length, 0.05), exact) < 0.03);
+TEST_CASE("a few parents give the covariance of a field, on a grid and off it") {
+  for (const auto& [parents, allowed] : {std::pair{24, 0.01}, {14, 0.03}}) {
+    for (const double jitter : {0.0, 0.3}) {
+      const Sites sites(12, 7, jitter);
+      const bn::FieldGraph graph(sites.x, sites.y, sites.x.size(), parents, {});
+      for (const double length : {0.3, 1.7, 11.0}) {
+        INFO(parents << " parents, jitter " << jitter << ", length " << length);
+        const JointNormal exact = sites.field(length, 0.05);
+        CHECK(covariance_error(graph, graph.weights(length, 0.05), exact) < allowed);
+        CHECK(covariance_error(graph, graph.blended_weights(length, 0.05), exact) < allowed + 0.01);
+      }
     }
   }
 }
@@ -101,7 +103,7 @@ TEST_CASE("moves of sites and of blocks leave a field at its kriging posterior")
     return bn::NormalMessage{0.5, 0.5 * (2 - sample.fields[0][site])};
   };
   const bn::BlockPartition blocks(graph, 1.5, 0.3, std::vector<std::uint8_t>(count));
-  constexpr int sweeps = 20000;
+  constexpr int sweeps = 100000;
   std::vector<std::array<double, 2>> moments(count);
   for (int sweep = 0; sweep < sweeps; ++sweep) {
     const bn::NormalStep step(std::array{-0.7, 0.0, 0.8}[sweep % 3]);

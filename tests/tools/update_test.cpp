@@ -113,8 +113,8 @@ TEST_CASE("update gives the posterior of a parameter, and the age at which the t
 TEST_CASE("update reports a reading that conflicts with the rest") {
   const test::TempFolder folder;
   folder.write("covers.csv", "cover_mm\n44\n45\n43\n44\n45\n55\n");
-  const auto spot =
-      run_update_on(folder, cover_only_study(cover_reading_of("file = \"covers.csv\"")));
+  const auto spot = run_update_on(
+      folder, cover_only_study(cover_reading_of("file = \"covers.csv\"\nrepeats = true")));
   CHECK(spot.json()["conflicts"][0]["line"].number() == 7);
   CHECK(spot.warns("conflicting_reading"));
 

@@ -9,7 +9,8 @@
 namespace brine {
 namespace {
 
-/// Synthetic cores at 25 years. Cs and D scatter by a tenth about their medians.
+/// Synthetic cores at 25 years. Cs and D lie a tenth above and below their medians by turns, so
+/// that even two cores have the true mean and sd.
 class CoreTable {
  public:
   explicit CoreTable(const std::string& headings)
@@ -17,8 +18,8 @@ class CoreTable {
 
   CoreTable& add(const std::string& cells, double surface, int count = 1) {
     for (int i = 0; i < count; ++i) {
-      const double own = surface * std::exp(0.1 * score_(random_));
-      const double width = 2 * std::sqrt(25 * 20 * std::exp(0.1 * score_(random_)));
+      const double own = surface * std::exp(cores_ % 2 == 0 ? 0.1 : -0.1);
+      const double width = 2 * std::sqrt(25 * 20 * std::exp((cores_ + 1) % 4 < 2 ? 0.1 : -0.1));
       ++cores_;
       for (const int depth : {5, 15, 25, 40, 55}) {
         text += fmt::format("K{},{},{},{:.3f}\n", cores_, cells, depth,
@@ -68,7 +69,7 @@ advice::Job pier_job(const std::string& command, const advice::Edits& edits = {b
   return advice::edited({command + " s.toml", cored_wall, table.text}, edits);
 }
 
-/// What the generator of those cores gives, with that wall's cover.
+/// What lognormals with that scatter give, with that wall's cover.
 double true_probability(double surface) {
   std::mt19937_64 random(1);
   std::normal_distribution<double> score;

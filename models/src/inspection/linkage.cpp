@@ -55,7 +55,11 @@ double FieldPrior::own_nugget(const RandomField& field) const {
 
 bool FieldPrior::identifies(double low, double high) const {
   constexpr double widest_ratio = 8;
-  return low > shortest_ && high < longest_ && high < widest_ratio * low;
+  // On a small map even the prior is narrower than that, so the readings must also have narrowed
+  // it.
+  constexpr double widest_share = 0.6;
+  const double widest = std::min(widest_ratio, std::pow(longest_ / shortest_, widest_share));
+  return low > shortest_ && high < longest_ && high < widest * low;
 }
 
 }  // namespace brine::models

@@ -53,6 +53,10 @@ bool varies_between_spots(const Population& population, std::size_t member) {
 ScoreMap::ScoreMap(const Distribution& distribution) : distribution_(distribution) {
   constexpr std::size_t first_intervals = 68;
   constexpr std::size_t most_intervals = 8192;
+  if (distribution.is_fixed()) {
+    cubics_ = {distribution.mean(), 0, 0, 0};
+    return;
+  }
   const double spread = distribution.from_score(1) - distribution.from_score(-1);
   std::vector<double> knots(first_intervals + 1);
   for (std::size_t i = 0; i < knots.size(); ++i) {
