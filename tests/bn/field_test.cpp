@@ -121,20 +121,30 @@ TEST_CASE("moves of sites and of blocks leave a field at its kriging posterior")
   }
 }
 
-TEST_CASE("an interpolated table is exact for what is linear in each parent, and ends flat") {
-  const auto chance = [](double a, double b) { return 0.5 + 0.1 * a - 0.05 * b + 0.02 * a * b; };
-  const std::vector<bn::InterpolatedTable::Parent> parents{{5, 2}, {3, 1}};
-  std::vector<float> cumulative;
-  for (std::size_t i = 0; i < 5; ++i) {
-    for (std::size_t j = 0; j < 3; ++j)
-      cumulative.push_back(static_cast<float>(chance(parents[0].value(i), parents[1].value(j))));
+TEST_CASE("an interpolated table keeps a narrow reach narrow between its parents' states") {
+  const auto centre = [](double a, double b) { return 40 * std::exp(0.15 * a - 0.1 * b); };
+  const std::vector<bn::InterpolatedTable::Parent> parents{{11, 3}, {7, 3}};
+  bn::InterpolatedTable table(parents, 2, 20);
+  std::vector<double> reaches(200);
+  for (std::size_t row = 0; row < 77; ++row) {
+    // Even over 6 about the centre, which a step of a parent moves by 4.
+    for (std::size_t i = 0; i < reaches.size(); ++i) {
+      reaches[i] = centre(parents[0].value(row / 7), parents[1].value(row % 7)) +
+                   0.03 * (static_cast<double>(i) - 99.5);
+    }
+    table.set(row, 0, reaches, 0, 200);
+    table.set(row, 1, std::array{-HUGE_VAL, HUGE_VAL, HUGE_VAL, HUGE_VAL}, 0, 200);
   }
-  const bn::InterpolatedTable table(parents, 1, cumulative);
-  double found = 0;
-  table.cumulative(std::array{0.37, -0.81}.data(), &found);
-  CHECK(found == Approx(chance(0.37, -0.81)).margin(1e-6));
-  table.cumulative(std::array{9.0, -9.0}.data(), &found);
-  CHECK(found == Approx(chance(2, -1)).margin(1e-6));
+  table.sharpen();
+  for (const double distance : {-30.0, -4.0, -1.5, 0.0, 2.0, 4.0, 300.0}) {
+    const std::array at{0.3, -0.5};
+    std::array<double, 2> found{};
+    table.cumulative(at.data(), centre(at[0], at[1]) + distance, found.data());
+    CHECK(found[0] == Approx(std::clamp(0.5 - distance / 6, 0.0, 1.0)).margin(0.01));
+    CHECK(found[1] == Approx(0.75));
+    table.coarsened(std::array<std::size_t, 1>{1}).cumulative(at.data(), 40, found.data());
+    CHECK(found[0] == Approx(0.75));
+  }
 }
 
 TEST_CASE("the message and the posterior of a node with ordered states follow Bayes's rule") {

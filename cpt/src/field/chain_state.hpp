@@ -25,7 +25,7 @@ class ElementMessages {
   double operator()(std::size_t element, const double* own) {
     const double log_scale = weigh(element, own);
     if (seen_.empty()) return log_scale;
-    network_->seen_table.cumulative(nodes_.data(), seen_.data());
+    network_->seen_table.cumulative(nodes_.data(), cover_, seen_.data());
     return log_scale + std::log(bn::message_of(seen_, states_.data()));
   }
   /// Its probabilities of depassivation at the question's times, given its readings.
@@ -42,7 +42,8 @@ class ElementMessages {
   /// As SiteReadings::weigh. It leaves the element's nodes() and the likelihood of its states().
   double weigh(std::size_t element, const double* own) {
     network_->layers.nodes_at(*shared_, element, own, nodes_.data());
-    return network_->readings.weigh(*shared_, element, nodes_.data(), states_.data());
+    cover_ = network_->readings.cover_at(nodes_.data());
+    return network_->readings.weigh(*shared_, element, nodes_.data(), cover_, states_.data());
   }
   const std::vector<double>& nodes() const { return nodes_; }
   const std::vector<double>& states() const { return states_; }
@@ -51,6 +52,7 @@ class ElementMessages {
   const FieldNetwork* network_;
   const SharedValues* shared_;
   std::vector<double> nodes_;
+  double cover_ = 0;
   std::vector<double> states_;
   std::vector<double> seen_;
   std::vector<double> all_states_;

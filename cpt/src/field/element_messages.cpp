@@ -23,7 +23,7 @@ ElementMessages::ElementMessages(const FieldNetwork& network, const SharedValues
 
 void ElementMessages::probabilities(std::size_t element, const double* own, double* out) {
   weigh(element, own);
-  network_->table.cumulative(nodes_.data(), all_.data());
+  network_->table.cumulative(nodes_.data(), cover_, all_.data());
   for (std::size_t k = 0; k < all_states_.size(); ++k)
     all_states_[k] = states_[network_->seen_states[k]];
   bn::to_posterior(all_, all_states_.data());

@@ -156,8 +156,12 @@ double SiteReadings::cover_log_likelihood(const Entry& entry, double cover) cons
   return sum;
 }
 
+double SiteReadings::cover_at(const double* nodes) const {
+  return value_at(cover_map_, nodes[layers_->cover_node()]);
+}
+
 double SiteReadings::weigh(const SharedValues& shared, std::size_t element, const double* nodes,
-                           double* states) const {
+                           double cover, double* states) const {
   const std::size_t count = seen_times_.size() + 1;
   for (std::size_t k = 0; k < count; ++k) states[k] = fixed_states_[element * count + k];
   double sum = 0;
@@ -165,8 +169,7 @@ double SiteReadings::weigh(const SharedValues& shared, std::size_t element, cons
     const Survey& survey = surveys_[entry.survey];
     const double offset = survey.offset_at(nodes);
     if (survey.is_cover) {
-      sum +=
-          cover_log_likelihood(entry, value_at(cover_map_, nodes[layers_->cover_node()]) + offset);
+      sum += cover_log_likelihood(entry, cover + offset);
       continue;
     }
     const double value = entry.value - offset;

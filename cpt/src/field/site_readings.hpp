@@ -24,8 +24,9 @@ class SiteReadings {
 
   /// Sets the likelihood of depassivation by each of seen_times(), and of later. Returns the
   /// logarithm of their scale, plus the log-likelihood of the cover.
-  double weigh(const SharedValues& shared, std::size_t element, const double* nodes,
+  double weigh(const SharedValues& shared, std::size_t element, const double* nodes, double cover,
                double* states) const;
+  double cover_at(const double* nodes) const;
 
   /// Roughly what the readings say of the cover's score, at the offsets in `nodes`.
   bn::NormalMessage cover_hint(std::size_t element, const double* nodes) const;

@@ -15,8 +15,6 @@ using Parent = bn::InterpolatedTable::Parent;
 
 /// In sds of the prior. One element in two million lies further out.
 constexpr double node_reach = 5;
-/// A reading fixes the cover to about a quarter of its sd, and may be a wild one.
-constexpr Parent cover_parent{.states = 113, .reach = 7};
 
 /// How far one sd of each node but the cover usually moves the margin.
 std::vector<double> node_effects(const Layers& layers, double time, std::uint64_t key) {
@@ -56,7 +54,7 @@ std::optional<std::vector<Parent>> node_states(const std::vector<double>& effect
   constexpr double widest_step = 2.5;
   // A fifth of a second of sampling, and 64 MB.
   const double most_rows = std::min(12000.0, 16e6 / static_cast<double>(numbers_a_row));
-  if (effects.size() >= bn::InterpolatedTable::most_parents) return std::nullopt;
+  if (effects.size() > bn::InterpolatedTable::most_parents) return std::nullopt;
   for (double step = finest_step; step < coarsest_step; step *= 1.1) {
     std::vector<Parent> parents;
     double rows = 1;
@@ -71,41 +69,6 @@ std::optional<std::vector<Parent>> node_states(const std::vector<double>& effect
   return std::nullopt;
 }
 
-/// Adds to `row`, which is [cover][edge], the share of the fronts that pass each cover.
-void tally_fronts(const models::Columns& fronts, std::span<const double> bounds,
-                  std::span<float> row) {
-  const std::size_t covers = bounds.size() - 1;
-  std::vector<double> within(covers + 1);
-  std::vector<double> passed(covers + 1);
-  for (std::size_t edge = 0; edge < fronts.columns(); ++edge) {
-    std::ranges::fill(within, 0.0);
-    std::ranges::fill(passed, 0.0);
-    for (const double front : fronts[edge]) {
-      if (!(front >= bounds.front())) continue;
-      const std::size_t cell = std::ranges::upper_bound(bounds, front) - bounds.begin() - 1;
-      ++passed[cell];
-      if (cell < covers) within[cell] += (front - bounds[cell]) / (bounds[cell + 1] - bounds[cell]);
-    }
-    double beyond = passed[covers];
-    for (std::size_t cell = covers; cell-- > 0;) {
-      row[cell * fronts.columns() + edge] =
-          static_cast<float>((beyond + within[cell]) / static_cast<double>(fronts.cases()));
-      beyond += passed[cell];
-    }
-  }
-}
-
-/// Each state of the cover stands for the covers between two of these.
-std::vector<double> cover_bounds(const models::Distribution& cover) {
-  if (cover.is_fixed()) return {cover.mean(), cover.mean()};
-  std::vector<double> bounds;
-  for (std::size_t state = 0; state <= cover_parent.states; ++state) {
-    const double value = cover.from_score(cover_parent.value(state) - cover_parent.step() / 2);
-    bounds.push_back(bounds.empty() ? value : std::max(value, bounds.back()));
-  }
-  return bounds;
-}
-
 }  // namespace
 
 std::optional<bn::InterpolatedTable> time_table(const Layers& layers, std::span<const double> edges,
@@ -116,9 +79,12 @@ std::optional<bn::InterpolatedTable> time_table(const Layers& layers, std::span<
   constexpr std::size_t most_points = 65536;
   constexpr std::size_t rows_a_task = 16;
   const ParameterSpace& space = layers.space();
-  const auto bounds = cover_bounds(space.cover());
-  const std::size_t width = (bounds.size() - 1) * edges.size();
-  auto parents = node_states(node_effects(layers, edges.back(), key), width);
+  const double cover = std::max(space.cover().quantile(0.5), models::millimetre);
+  // The finest cells are then an eightieth of a usual cover. No cover lies past the deepest front.
+  const double scale = cover / 2;
+  const double deepest = 2 * std::max(cover, space.cover().from_score(node_reach));
+  const auto parents = node_states(node_effects(layers, edges.back(), key),
+                                   bn::InterpolatedTable::cells * edges.size());
   if (!parents) return std::nullopt;
   std::size_t rows = 1;
   for (const Parent& parent : *parents) rows *= parent.states;
@@ -126,7 +92,7 @@ std::optional<bn::InterpolatedTable> time_table(const Layers& layers, std::span<
       layers.own_axes().empty()
           ? 1
           : std::clamp(std::bit_floor(all_points / rows), fewest_points, most_points);
-  std::vector<float> cumulative(rows * width);
+  bn::InterpolatedTable table(*parents, edges.size(), scale);
   parallel_chunks(rows, rows_a_task, [&](std::size_t begin, std::size_t end) {
     models::Columns coordinates(space.dimensions(), points);
     models::Columns values;
@@ -142,13 +108,11 @@ std::optional<bn::InterpolatedTable> time_table(const Layers& layers, std::span<
         models::sobol_score(k, models::mix_keys(key, row), 0, coordinates[layers.own_axes()[k]]);
       space.to_values(coordinates, {}, values);
       space.model().front(values, edges, fronts);
-      tally_fronts(fronts, bounds, std::span(cumulative).subspan(row * width, width));
+      for (std::size_t edge = 0; edge < edges.size(); ++edge)
+        table.set(row, edge, fronts[edge], 0, deepest);
     }
   });
-  const std::size_t sharpened = parents->size();
-  if (!space.cover().is_fixed()) parents->push_back(cover_parent);
-  bn::InterpolatedTable table(std::move(*parents), edges.size(), std::move(cumulative));
-  for (std::size_t parent = 0; parent < sharpened; ++parent) table.sharpen(parent);
+  table.sharpen();
   return table;
 }
 

@@ -10,8 +10,9 @@
 namespace brine::cpt {
 
 /// The table of an element's time to depassivation given its nodes, with its other parameters
-/// sampled out. Its parents are the first of the nodes. Nothing if so many of them matter that a
-/// table would be too coarse.
+/// sampled out. Its parents are the nodes before the cover's, its reaches are the depths of the
+/// front, and its threshold is the cover. Nothing if so many of them matter that a table would be
+/// too coarse.
 std::optional<bn::InterpolatedTable> time_table(const Layers& layers, std::span<const double> edges,
                                                 std::uint64_t key);
 

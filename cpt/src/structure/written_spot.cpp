@@ -37,7 +37,7 @@ std::vector<std::size_t> leading_axes(const ParameterSpace& space, double time) 
   std::ranges::stable_sort(axes, std::greater(), [&](std::size_t axis) {
     return std::abs(margins[2 * axis + 1] - margins[2 * axis]);
   });
-  axes.resize(std::min(axes.size(), most));
+  while (axes.size() > most) axes.pop_back();
   return axes;
 }
 

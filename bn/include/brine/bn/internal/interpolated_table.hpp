@@ -8,11 +8,17 @@
 
 namespace brine::bn {
 
-/// The table of a node with ordered states and continuous parents. A parent falls to the two
-/// nearest of its even states, in shares by its distance from them, and is summed out.
+/// The table of a node with ordered states and continuous parents. The node is at most its k-th
+/// state if an uncertain quantity, the k-th reach, is at least a threshold.
+///
+/// A parent falls to the two nearest of its even states, in shares by its distance from them.
+/// Blending probabilities so would blur a reach that is nearly certain. The table therefore blends
+/// the centre of the reach, which is smooth, and apart from that its scatter about the centre.
 class InterpolatedTable {
  public:
-  static constexpr std::size_t most_parents = 8;
+  static constexpr std::size_t most_parents = 7;
+  /// Cells of the distance from a centre. They widen outwards, to cover all distances.
+  static constexpr std::size_t cells = 81;
 
   /// At least two states, from -reach to reach. A value beyond takes the outermost.
   struct Parent {
@@ -24,29 +30,40 @@ class InterpolatedTable {
   };
 
   InterpolatedTable() = default;
-  /// `cumulative` is [the parents' states, the last changing fastest][edge]: the probability of a
-  /// state up to each edge. The node has one more state than edges.
-  InterpolatedTable(std::vector<Parent> parents, std::size_t edges, std::vector<float> cumulative);
+  /// It has a row for each set of the parents' states, the last changing fastest, and the node has
+  /// one more state than `edges`. Half of the cells lie within `scale` of a centre.
+  InterpolatedTable(std::vector<Parent> parents, std::size_t edges, double scale);
 
-  std::size_t edges() const { return edges_; }
+  /// From equally likely reaches, which may be infinite. Their centre is their mean, with each held
+  /// between `least` and `most`. Threads may set different rows at once.
+  void set(std::size_t row, std::size_t edge, std::span<const double> reaches, double least,
+           double most);
+  /// Once all is set, this takes back the bias of blending, to second order in each parent's step.
+  void sharpen();
+
   /// For a node that has only these of its edges.
   InterpolatedTable coarsened(std::span<const std::size_t> edges) const;
-  /// Sharing a value between two states blurs the table. This takes that back along one parent, to
-  /// second order in its step.
-  void sharpen(std::size_t parent);
 
-  void cumulative(const double* parents, double* out) const { (this->*look_up_)(parents, out); }
+  /// The probability of a state up to each edge.
+  void cumulative(const double* parents, double threshold, double* out) const {
+    (this->*look_up_)(parents, threshold, out);
+  }
 
  private:
   template <std::size_t Parents>
-  void look_up(const double* values, double* out) const;
+  void look_up(const double* values, double threshold, double* out) const;
+  /// From 0 to `cells`.
+  double place_of(double distance) const;
 
   std::vector<Parent> parents_;
   std::array<double, most_parents> per_step_{};
   std::array<std::size_t, most_parents> strides_{};
   std::size_t edges_ = 0;
-  std::vector<float> cumulative_;
-  void (InterpolatedTable::*look_up_)(const double*, double*) const = nullptr;
+  double scale_ = 1;
+  /// [row][edge], and the same by cell: the chance of a reach beyond the middle of the cell.
+  std::vector<float> centres_;
+  std::vector<float> chances_;
+  void (InterpolatedTable::*look_up_)(const double*, double, double*) const = nullptr;
 };
 
 /// No state is less likely than this, since a sampled table cannot tell that from 0.
