@@ -2,6 +2,7 @@
 #include <cmath>
 #include <numeric>
 #include <random>
+#include <set>
 
 #include "brine/bn/internal/gibbs.hpp"
 #include "brine/bn/internal/interpolated_table.hpp"
@@ -76,40 +77,76 @@ TEST_CASE("a few parents give the covariance of a field, on a grid and off it") 
   }
 }
 
+TEST_CASE("the sites that move at once share no family, and all sites are among them") {
+  const Sites sites(90, 50, 0.2);
+  const std::size_t count = sites.x.size();
+  const bn::FieldGraph narrow(sites.x, sites.y, count, 8, {});
+  const bn::FieldGraph wide(sites.y, sites.x, count, 70, {});
+  std::vector<std::size_t> set_of(count);
+  std::size_t number = 0;
+  std::size_t members = 0;
+  for (const auto& set : bn::independent_sets(std::array{&narrow, &wide}, narrow.order())) {
+    ++number;
+    members += set.size();
+    for (const std::uint32_t site : set) set_of[site] = number;
+  }
+  CHECK(members == count);
+  CHECK(std::ranges::min(set_of) == 1);
+  std::size_t clashes = 0;
+  for (const bn::FieldGraph* graph : {&narrow, &wide}) {
+    for (std::size_t site = 0; site < count; ++site) {
+      const std::set<std::uint32_t> family(graph->family(site).begin(), graph->family(site).end());
+      std::set<std::size_t> sets;
+      for (const std::uint32_t member : family) sets.insert(set_of[member]);
+      clashes += family.size() - sets.size();
+    }
+  }
+  CHECK(clashes == 0);
+}
+
 TEST_CASE("moves of sites and of blocks leave a field at its kriging posterior") {
   const Sites sites(4, 3, 0.2);
   const std::size_t count = sites.x.size();
   const bn::FieldGraph graph(sites.x, sites.y, count, count - 1, {});
   const auto reading = [](std::size_t site) { return 1.5 - 0.3 * static_cast<double>(site); };
-  const auto log_likelihood = [&](std::size_t site, const double* values) {
-    return site % 3 == 0 ? -std::pow(values[0] - reading(site), 2) / (2 * 0.25) : 0.0;
+  const auto log_likelihoods = [&](bn::Sites some, const double* values, double* out) {
+    for (std::size_t i = 0; i < some.size(); ++i)
+      out[i] = some[i] % 3 == 0 ? -std::pow(values[i] - reading(some[i]), 2) / (2 * 0.25) : 0.0;
   };
   JointNormal exact = sites.field(1, 0.1);
   for (std::size_t site = 0; site < count; site += 3) exact.observe({site}, reading(site), 0.25);
 
   bn::FieldSample sample{{{graph, graph.weights(1, 0.1)}}};
-  for (std::size_t site = 0; site < count; ++site)
-    sample.log_likelihoods.push_back(log_likelihood(site, std::array{0.0}.data()));
+  std::vector<std::uint32_t> all(count);
+  std::iota(all.begin(), all.end(), 0);
+  sample.log_likelihoods.resize(count);
+  log_likelihoods(all, std::vector<double>(count).data(), sample.log_likelihoods.data());
   std::mt19937_64 random(3);
-  std::vector<double> scores(count);
-  std::vector<double> log_uniforms(count);
-  const auto chances = [&] {
+  std::vector<double> scores;
+  std::vector<double> log_uniforms;
+  const auto chances = [&](std::size_t moves) {
+    scores.resize(moves);
+    log_uniforms.resize(moves);
     for (double& score : scores) score = std::normal_distribution()(random);
     for (double& value : log_uniforms) value = -std::exponential_distribution()(random);
     return bn::Chances{scores, log_uniforms};
   };
   // A wrong hint must cost only time.
-  const auto hint = [&](std::size_t site, std::size_t) {
-    return bn::NormalMessage{0.5, 0.5 * (2 - sample.fields[0][site])};
+  const auto hint = [](bn::Sites some, const double* values, std::size_t, bn::NormalMessage* out) {
+    for (std::size_t i = 0; i < some.size(); ++i) out[i] = {0.5, 0.5 * (2 - values[i])};
   };
+  const auto sets = bn::independent_sets(std::array{&graph}, all);
+  bn::SiteMover mover;
   const bn::BlockPartition blocks(graph, 1.5, 0.3, std::vector<std::uint8_t>(count));
   constexpr int sweeps = 100000;
   std::vector<std::array<double, 2>> moments(count);
   for (int sweep = 0; sweep < sweeps; ++sweep) {
     const bn::NormalStep step(std::array{-0.7, 0.0, 0.8}[sweep % 3]);
-    bn::move_sites(sample, graph.order(), std::array<std::size_t, 1>{}, step, chances(),
-                   log_likelihood, hint);
-    bn::move_blocks(sample, blocks, 0, step, chances(), log_likelihood);
+    for (const auto& set : sets) {
+      mover.move(sample, set, std::array<std::size_t, 1>{}, step, chances(set.size()),
+                 log_likelihoods, hint);
+    }
+    bn::move_blocks(sample, blocks, 0, step, chances(blocks.size()), log_likelihoods);
     for (std::size_t site = 0; site < count; ++site) {
       moments[site][0] += sample.fields[0][site] / sweeps;
       moments[site][1] += std::pow(sample.fields[0][site] - exact.mean[site], 2) / sweeps;
@@ -139,10 +176,10 @@ TEST_CASE("an interpolated table keeps a narrow reach narrow between its parents
   for (const double distance : {-30.0, -4.0, -1.5, 0.0, 2.0, 4.0, 300.0}) {
     const std::array at{0.3, -0.5};
     std::array<double, 2> found{};
-    table.cumulative(at.data(), centre(at[0], at[1]) + distance, found.data());
+    table.cumulative(at.data(), std::array{centre(at[0], at[1]) + distance}, found.data());
     CHECK(found[0] == Approx(std::clamp(0.5 - distance / 6, 0.0, 1.0)).margin(0.01));
     CHECK(found[1] == Approx(0.75));
-    table.coarsened(std::array<std::size_t, 1>{1}).cumulative(at.data(), 40, found.data());
+    table.coarsened(std::array<std::size_t, 1>{1}).cumulative(at.data(), std::array{40.0}, found.data());
     CHECK(found[0] == Approx(0.75));
   }
 }

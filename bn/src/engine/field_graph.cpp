@@ -18,17 +18,33 @@ constexpr std::size_t sites_a_task = 1024;
 /// Distances that agree to a millionth are equal, so that a regular grid has few shapes of family.
 std::int64_t millionths(double distance) { return std::llrint(distance * 1e6); }
 
-/// How often the number of each position's grid line can be halved.
-std::vector<int> coarseness_of_lines(const std::vector<double>& positions) {
+/// How often the number of each position's grid line can be halved. Positions under `apart` from
+/// the start of a line lie on it.
+std::vector<int> coarseness_of_lines(const std::vector<double>& positions, double apart) {
   std::vector<double> lines = positions;
   std::ranges::sort(lines);
-  lines.erase(std::unique(lines.begin(), lines.end()), lines.end());
+  const auto on_line = [&](double line, double position) { return position - line <= apart; };
+  std::size_t kept = 0;
+  for (const double position : lines) {
+    if (kept == 0 || !on_line(lines[kept - 1], position)) lines[kept++] = position;
+  }
+  lines.resize(kept);
   std::vector<int> coarseness(positions.size());
   std::ranges::transform(positions, coarseness.begin(), [&](double position) {
-    const std::size_t line = std::ranges::lower_bound(lines, position) - lines.begin();
+    const std::size_t line = std::ranges::upper_bound(lines, position) - lines.begin() - 1;
     return std::countr_zero(line);
   });
   return coarseness;
+}
+
+/// Sites that lie off any grid are ordered as if on one of their mean spacing.
+double width_of_lines(const std::vector<double>& x, const std::vector<double>& y) {
+  // Of that spacing, so that the lines of a true grid stay apart.
+  constexpr double share = 0.7;
+  if (x.empty()) return 0;
+  const auto [left, right] = std::ranges::minmax(x);
+  const auto [bottom, top] = std::ranges::minmax(y);
+  return share * std::sqrt((right - left) * (top - bottom) / static_cast<double>(x.size()));
 }
 
 /// The first sites of an order, in square buckets.
@@ -111,8 +127,9 @@ FieldGraph::FieldGraph(std::vector<double> x, std::vector<double> y, std::size_t
                        std::size_t parents, std::span<const std::uint8_t> leading)
     : x_(std::move(x)), y_(std::move(y)), width_(parents + 1), order_(sites) {
   std::iota(order_.begin(), order_.end(), 0);
-  const auto across = coarseness_of_lines(x_);
-  const auto along = coarseness_of_lines(y_);
+  const double apart = width_of_lines(x_, y_);
+  const auto across = coarseness_of_lines(x_, apart);
+  const auto along = coarseness_of_lines(y_, apart);
   // Within one level of the grid, the middles of its squares come before the middles of their
   // sides.
   std::ranges::stable_sort(std::span(order_).first(x_.size()), std::greater(), [&](auto site) {
@@ -242,6 +259,37 @@ std::vector<float> FieldGraph::by_heir(std::span<const float> weights) const {
   for (std::size_t i = 0; i < ordered.size(); ++i)
     ordered[i] = weights[first_weight(heirs_[i]) + ranks_[i]];
   return ordered;
+}
+
+// By greedy colouring. Each family notes the colours that its members have taken.
+std::vector<std::vector<std::uint32_t>> independent_sets(std::span<const FieldGraph* const> graphs,
+                                                         Sites sites) {
+  // The fields of so many sites stay in the cache while one set after another is moved.
+  constexpr std::size_t stretch = 4096;
+  constexpr std::size_t colours = 64;
+  std::vector<std::uint64_t> taken(graphs.empty() ? 0 : graphs.size() * graphs[0]->sites());
+  const auto each_family = [&](std::size_t site, const auto& visit) {
+    for (std::size_t k = 0; k < graphs.size(); ++k) {
+      for (std::size_t i = graphs[k]->first_heir(site); i < graphs[k]->first_heir(site + 1); ++i)
+        visit(taken[graphs[k]->heirs()[i] * graphs.size() + k]);
+    }
+  };
+  std::vector<std::vector<std::uint32_t>> sets;
+  for (std::size_t first = 0; first < sites.size(); first += stretch) {
+    const Sites some = sites.subspan(first, std::min(stretch, sites.size() - first));
+    const std::size_t first_set = sets.size();
+    sets.resize(first_set + colours);
+    for (const std::uint32_t site : some) {
+      std::uint64_t barred = 0;
+      each_family(site, [&](std::uint64_t marks) { barred |= marks; });
+      const auto colour = static_cast<std::size_t>(std::countr_one(barred));
+      (colour < colours ? sets[first_set + colour] : sets.emplace_back()).push_back(site);
+      each_family(site, [&](std::uint64_t& marks) { marks |= ~barred & (barred + 1); });
+    }
+    for (const std::uint32_t site : some) each_family(site, [](auto& marks) { marks = 0; });
+  }
+  std::erase_if(sets, [](const auto& set) { return set.empty(); });
+  return sets;
 }
 
 }  // namespace brine::bn

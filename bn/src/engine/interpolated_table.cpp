@@ -8,7 +8,8 @@ namespace {
 
 /// `corner` is an index, and `at` gives the value at one.
 template <std::size_t Parents, typename At>
-float blend(std::size_t corner, const std::size_t* strides, const float* shares, const At& at) {
+[[gnu::always_inline]] inline float blend(std::size_t corner, const std::size_t* strides,
+                                          const float* shares, const At& at) {
   if constexpr (Parents == 0) {
     return at(corner);
   } else {
@@ -29,34 +30,49 @@ void subtract_bends(std::vector<float>& values, std::size_t stride, std::size_t 
 
 }  // namespace
 
-double InterpolatedTable::place_of(double distance) const {
+inline double InterpolatedTable::place_of(double distance) const {
   return (1 + distance / (std::abs(distance) + scale_)) * (cells / 2.0);
 }
 
+// In short passes over several cases, whose loads from a large table then overlap.
 template <std::size_t Parents>
-void InterpolatedTable::look_up(const double* values, double threshold, double* out) const {
-  std::array<float, Parents> shares{};
-  std::size_t corner = 0;
-  for (std::size_t i = 0; i != Parents; ++i) {
-    const int last = static_cast<int>(parents_[i].states) - 1;
-    const double place = std::min(std::max(0.0, (values[i] + parents_[i].reach) * per_step_[i]),
-                                  static_cast<double>(last));
-    const int state = std::min(static_cast<int>(place), last - 1);
-    shares[i] = static_cast<float>(place - state);
-    corner += state * strides_[i];
-  }
-  for (std::size_t edge = 0; edge < edges_; ++edge) {
-    const auto blended = [&](const auto& at) {
-      return blend<Parents>(corner + edge, strides_.data(), shares.data(), at);
-    };
-    const float centre = blended([&](std::size_t i) { return centres_[i]; });
-    const double place = std::min(std::max(0.0, place_of(threshold - centre) - 0.5), cells - 1.0);
-    const int cell = std::min(static_cast<int>(place), static_cast<int>(cells) - 2);
-    const auto share = static_cast<float>(place - cell);
-    out[edge] = blended([&](std::size_t i) {
-      const float* pair = &chances_[i * cells + cell];
-      return pair[0] + share * (pair[1] - pair[0]);
-    });
+void InterpolatedTable::look_up(const double* values, std::span<const double> thresholds,
+                                double* out) const {
+  constexpr std::size_t at_once = 32;
+  std::array<std::array<float, Parents>, at_once> shares;
+  std::array<std::size_t, at_once> corners;
+  std::array<double, at_once> places;
+  for (std::size_t first = 0; first < thresholds.size(); first += at_once) {
+    const std::size_t count = std::min(at_once, thresholds.size() - first);
+    for (std::size_t i = 0; i < count; ++i) {
+      corners[i] = 0;
+      for (std::size_t k = 0; k != Parents; ++k) {
+        const int last = static_cast<int>(parents_[k].states) - 1;
+        const double value = values[k * thresholds.size() + first + i];
+        const double place = std::min(std::max(0.0, (value + parents_[k].reach) * per_step_[k]),
+                                      static_cast<double>(last));
+        const int state = std::min(static_cast<int>(place), last - 1);
+        shares[i][k] = static_cast<float>(place - state);
+        corners[i] += state * strides_[k];
+      }
+    }
+    for (std::size_t edge = 0; edge < edges_; ++edge) {
+      for (std::size_t i = 0; i < count; ++i) {
+        const float centre = blend<Parents>(corners[i] + edge, strides_.data(), shares[i].data(),
+                                            [&](std::size_t row) { return centres_[row]; });
+        places[i] =
+            std::min(std::max(0.0, place_of(thresholds[first + i] - centre) - 0.5), cells - 1.0);
+      }
+      for (std::size_t i = 0; i < count; ++i) {
+        const int cell = std::min(static_cast<int>(places[i]), static_cast<int>(cells) - 2);
+        const auto share = static_cast<float>(places[i] - cell);
+        out[(first + i) * edges_ + edge] = blend<Parents>(
+            corners[i] + edge, strides_.data(), shares[i].data(), [&](std::size_t row) {
+              const float* pair = &chances_[row * cells + cell];
+              return pair[0] + share * (pair[1] - pair[0]);
+            });
+      }
+    }
   }
 }
 
@@ -123,11 +139,12 @@ InterpolatedTable InterpolatedTable::coarsened(std::span<const std::size_t> edge
 void to_posterior(std::span<double> cumulative, const double* likelihood) {
   const double message = message_of(cumulative, likelihood);
   if (!(message > 0)) return;
+  const double scale = 1 / message;
   double sum = 0;
   double below = 0;
   for (std::size_t edge = 0; edge < cumulative.size(); ++edge) {
     sum += likelihood[edge] * std::max(cumulative[edge] - below, least_state_probability);
-    below = std::exchange(cumulative[edge], sum / message);
+    below = std::exchange(cumulative[edge], std::min(sum * scale, 1.0));
   }
 }
 

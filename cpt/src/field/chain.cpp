@@ -21,6 +21,7 @@ Chain::Chain(const FieldNetwork& network, std::uint64_t key)
     : network_(&network),
       chances_(key),
       state_(first_state()),
+      messages_(network, state_.shared),
       shared_moves_(network, state_),
       probabilities_(network.elements() * network.times.size()) {
   for (std::size_t own = 0; own < network.fields.size(); ++own) {
@@ -50,8 +51,8 @@ ChainState Chain::first_state() {
     const auto scores = chances_.take(network_->elements(), 0).scores;
     for (const std::uint32_t element : own.graph.order()) {
       double value = field.draw_given_parents(element, scores[element]);
-      if (own.layer->node == cover && own.pinned[element] != 0) {
-        const auto hint = network_->readings.cover_hint(element, state.shared.base.data());
+      if (own.layer->node == cover && own.pinned.marks[element] != 0) {
+        const auto hint = network_->readings.cover_hint(element, state.shared.base);
         value = (hint.pull / hint.precision - state.shared.base[cover]) / loading;
       }
       field.shift(element, value);
@@ -59,11 +60,15 @@ ChainState Chain::first_state() {
   }
   state.sample.log_likelihoods.resize(network_->elements());
   ElementMessages messages(*network_, state.shared);
-  std::vector<double> values(layers.own_parts());
-  for (const std::uint32_t element : network_->tabled) {
-    state.sample.values_at(element, values);
-    state.sample.log_likelihoods[element] = messages(element, values.data());
-  }
+  std::vector<double> values;
+  std::vector<double> found;
+  bn::in_batches(network_->tabled, [&](bn::Sites elements, std::size_t) {
+    state.sample.values_at(elements, values);
+    found.resize(elements.size());
+    messages(elements, values.data(), found.data());
+    for (std::size_t i = 0; i < found.size(); ++i)
+      state.sample.log_likelihoods[elements[i]] = found[i];
+  });
   state.own_scores.assign(network_->open.size(), std::vector<double>(layers.own_axes().size()));
   return state;
 }
@@ -72,31 +77,29 @@ void Chain::move_sites(std::span<const std::size_t> moved) {
   // Overshooting carries a field along. A fresh draw finds a rare state, and a short step leaves a
   // narrow one; that step ignores the hint, in case it is a poor one.
   constexpr std::array memories{-0.7, 0.0, -0.7, 0.8};
-  // The random numbers of so many stay in the cache.
-  constexpr std::size_t sites_at_once = 2048;
   const Layers& layers = network_->layers;
   const double memory = memories[sweeps_ % memories.size()];
   const std::size_t cover = layers.cover_node();
   const std::size_t hinted = memory > 0 ? layers.own_parts() : cover_part(layers).value_or(-1);
   const SharedValues& shared = state_.shared;
-  ElementMessages messages(*network_, shared);
-  std::vector<double> values(layers.own_parts());
-  std::vector<double> nodes(layers.nodes());
-  const auto hint = [&](std::size_t element, std::size_t own) {
-    if (own != hinted) return bn::NormalMessage();
-    state_.sample.values_at(element, values);
-    for (std::size_t node = cover; node < nodes.size(); ++node)
-      nodes[node] = layers.node_at(shared, node, element, values.data());
-    const auto [precision, pull] = network_->readings.cover_hint(element, nodes.data());
-    const double loading = shared.loadings[cover * values.size() + own];
-    return bn::NormalMessage{precision * loading * loading,
-                             (pull - precision * nodes[cover]) * loading};
+  models::Columns nodes;
+  const auto hint = [&](bn::Sites elements, const double* values, std::size_t own,
+                        bn::NormalMessage* out) {
+    if (own != hinted) return;
+    layers.nodes_at(shared, elements, values, nodes);
+    const double loading = shared.loadings[cover * layers.own_parts() + own];
+    for (std::size_t i = 0; i < elements.size(); ++i) {
+      const auto [precision, pull] = network_->readings.cover_hint(
+          elements[i], [&](std::size_t node) { return nodes[node][i]; });
+      out[i] = {precision * loading * loading, (pull - precision * nodes[cover][i]) * loading};
+    }
   };
-  const std::span all(network_->tabled);
-  for (std::size_t first = 0; first < all.size(); first += sites_at_once) {
-    const auto sites = all.subspan(first, std::min(sites_at_once, all.size() - first));
-    bn::move_sites(state_.sample, sites, moved, bn::NormalStep(memory),
-                   chances_.take(sites.size() * moved.size(), sites.size()), messages, hint);
+  const bn::NormalStep step(memory);
+  for (const auto& set : network_->movable) {
+    bn::in_batches(set, [&](bn::Sites elements, std::size_t) {
+      mover_.move(state_.sample, elements, moved, step,
+                  chances_.take(elements.size() * moved.size(), elements.size()), messages_, hint);
+    });
   }
 }
 
@@ -106,9 +109,8 @@ void Chain::move_blocks(BlockMove& move, bool learning) {
   // A reach of 1 is a fresh draw, and this one overshoots.
   constexpr double farthest = 0.25;
   const bn::NormalStep step(1 - std::exp(2 * move.log_reach));
-  const double rate =
-      bn::move_blocks(state_.sample, *move.blocks, move.own, step, chances_.take(count, count),
-                      ElementMessages(*network_, state_.shared));
+  const double rate = bn::move_blocks(state_.sample, *move.blocks, move.own, step,
+                                      chances_.take(count, count), messages_);
   if (!learning) return;
   const double gain =
       std::min(2.0, std::sqrt(static_cast<double>(count))) / std::sqrt(++move.lessons);
@@ -117,7 +119,7 @@ void Chain::move_blocks(BlockMove& move, bool learning) {
 
 void Chain::move_open_elements(double memory, bool afresh) {
   for (std::size_t i = 0; i < network_->open.size(); ++i) {
-    move_open_element(*network_, i, memory, afresh, state_, chances_,
+    move_open_element(*network_, i, memory, afresh, state_, messages_, chances_,
                       &probabilities_[network_->open[i].element * network_->times.size()]);
   }
 }
@@ -135,13 +137,11 @@ void Chain::sweep(bool learning) {
 }
 
 const std::vector<double>& Chain::probabilities() {
-  ElementMessages messages(*network_, state_.shared);
-  std::vector<double> values(network_->fields.size());
-  for (const std::uint32_t element : network_->tabled) {
-    state_.sample.values_at(element, values);
-    messages.probabilities(element, values.data(),
-                           &probabilities_[element * network_->times.size()]);
-  }
+  std::vector<double> values;
+  bn::in_batches(network_->tabled, [&](bn::Sites elements, std::size_t) {
+    state_.sample.values_at(elements, values);
+    messages_.probabilities(elements, values.data(), probabilities_);
+  });
   return probabilities_;
 }
 

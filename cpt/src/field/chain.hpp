@@ -12,6 +12,8 @@ class Chain {
  public:
   /// `network` must outlive it. Chains with different keys start far apart.
   Chain(const FieldNetwork& network, std::uint64_t key);
+  Chain(const Chain&) = delete;
+  Chain& operator=(const Chain&) = delete;
 
   /// Moves everything once. Sweeps that are `learning` tune the steps, and must not be counted.
   void sweep(bool learning);
@@ -37,6 +39,8 @@ class Chain {
   const FieldNetwork* network_;
   ChanceStream chances_;
   ChainState state_;
+  ElementMessages messages_;
+  bn::SiteMover mover_;
   SharedMoves shared_moves_;
   /// The fields of parameters move together, and so do those of offsets.
   std::array<std::vector<std::size_t>, 2> groups_;

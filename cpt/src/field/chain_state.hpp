@@ -15,21 +15,19 @@ struct ChainState {
   std::vector<std::vector<double>> own_scores;
 };
 
-/// The messages of elements to their nodes, at one value of what they share. One thread may use it.
+/// The messages of elements to their nodes. Their own parts are given as [own part][element], flat.
+/// One thread may use it.
 class ElementMessages {
  public:
-  /// Both must outlive it.
-  ElementMessages(const FieldNetwork& network, const SharedValues& shared);
+  /// Both must outlive it. It always uses the present value of `shared`.
+  ElementMessages(const FieldNetwork& network, const SharedValues& shared)
+      : network_(&network), shared_(&shared) {}
 
-  /// The logarithm of a tabled element's message, at these own parts.
-  double operator()(std::size_t element, const double* own) {
-    const double log_scale = weigh(element, own);
-    if (seen_.empty()) return log_scale;
-    network_->seen_table.cumulative(nodes_.data(), cover_, seen_.data());
-    return log_scale + std::log(bn::message_of(seen_, states_.data()));
-  }
-  /// Its probabilities of depassivation at the question's times, given its readings.
-  void probabilities(std::size_t element, const double* own, double* out);
+  /// The logarithms of the messages of tabled elements.
+  void operator()(bn::Sites elements, const double* own, double* out);
+  /// Their probabilities of depassivation at the question's times, given their readings. `all` has
+  /// a row for every element of the network.
+  void probabilities(bn::Sites elements, const double* own, std::span<double> all);
 
   /// For cases of an open element, each its own parts and then its other coordinates: the
   /// log-likelihood, and the state of the time node.
@@ -39,24 +37,14 @@ class ElementMessages {
   double open_message(const OpenElement& open, std::span<const double> own,
                       std::span<const double> own_scores);
 
-  /// As SiteReadings::weigh. It leaves the element's nodes() and the likelihood of its states().
-  double weigh(std::size_t element, const double* own) {
-    network_->layers.nodes_at(*shared_, element, own, nodes_.data());
-    cover_ = network_->readings.cover_at(nodes_.data());
-    return network_->readings.weigh(*shared_, element, nodes_.data(), cover_, states_.data());
-  }
-  const std::vector<double>& nodes() const { return nodes_; }
-  const std::vector<double>& states() const { return states_; }
+  /// Valid until the next call.
+  const WeighedElements& weigh(bn::Sites elements, const double* own);
 
  private:
   const FieldNetwork* network_;
   const SharedValues* shared_;
-  std::vector<double> nodes_;
-  double cover_ = 0;
-  std::vector<double> states_;
-  std::vector<double> seen_;
-  std::vector<double> all_states_;
-  std::vector<double> all_;
+  WeighedElements batch_;
+  std::vector<double> cumulative_;
   models::Columns coordinates_;
   models::Columns values_;
   models::Columns fronts_;

@@ -1,6 +1,7 @@
 #include <algorithm>
 #include <cmath>
 
+#include "brine/models/internal/vector_math.hpp"
 #include "field/chain_state.hpp"
 
 namespace brine::cpt {
@@ -12,22 +13,41 @@ std::size_t time_state(const models::Columns& fronts, std::span<const double> co
   return state;
 }
 
-ElementMessages::ElementMessages(const FieldNetwork& network, const SharedValues& shared)
-    : network_(&network),
-      shared_(&shared),
-      nodes_(network.layers.nodes()),
-      states_(network.readings.seen_times().size() + 1),
-      seen_(states_.size() - 1),
-      all_states_(network.edges.size() + 1),
-      all_(network.edges.size()) {}
+const WeighedElements& ElementMessages::weigh(bn::Sites elements, const double* own) {
+  network_->layers.nodes_at(*shared_, elements, own, batch_.nodes);
+  network_->readings.weigh(*shared_, elements, batch_);
+  return batch_;
+}
 
-void ElementMessages::probabilities(std::size_t element, const double* own, double* out) {
-  weigh(element, own);
-  network_->table.cumulative(nodes_.data(), cover_, all_.data());
-  for (std::size_t k = 0; k < all_states_.size(); ++k)
-    all_states_[k] = states_[network_->seen_states[k]];
-  bn::to_posterior(all_, all_states_.data());
-  for (const std::size_t edge : network_->asked) *out++ = all_[edge];
+void ElementMessages::operator()(bn::Sites elements, const double* own, double* out) {
+  const std::size_t edges = network_->readings.seen_times().size();
+  weigh(elements, own);
+  cumulative_.resize(elements.size() * edges);
+  network_->seen_table.cumulative(batch_.nodes[0].data(), batch_.values[0], cumulative_.data());
+  for (std::size_t i = 0; i < elements.size(); ++i) {
+    out[i] = bn::message_of(std::span(cumulative_).subspan(i * edges, edges),
+                            &batch_.states[i * (edges + 1)]);
+  }
+  models::vector_math::log({out, elements.size()});
+  for (std::size_t i = 0; i < elements.size(); ++i) out[i] += batch_.log_scales[i];
+}
+
+void ElementMessages::probabilities(bn::Sites elements, const double* own, std::span<double> all) {
+  const std::size_t edges = network_->edges.size();
+  const std::size_t seen = network_->readings.seen_times().size() + 1;
+  const std::vector<std::size_t>& asked = network_->asked;
+  weigh(elements, own);
+  cumulative_.resize(elements.size() * edges);
+  network_->table.cumulative(batch_.nodes[0].data(), batch_.values[0], cumulative_.data());
+  std::vector<double> states(edges + 1);
+  for (std::size_t i = 0; i < elements.size(); ++i) {
+    for (std::size_t k = 0; k <= edges; ++k)
+      states[k] = batch_.states[i * seen + network_->seen_states[k]];
+    const auto row = std::span(cumulative_).subspan(i * edges, edges);
+    bn::to_posterior(row, states.data());
+    for (std::size_t k = 0; k < asked.size(); ++k)
+      all[elements[i] * asked.size() + k] = row[asked[k]];
+  }
 }
 
 void ElementMessages::weigh_open(const OpenElement& open, const models::Columns& cases,
@@ -36,27 +56,20 @@ void ElementMessages::weigh_open(const OpenElement& open, const models::Columns&
   const Layers& layers = network_->layers;
   const ParameterSpace& space = layers.space();
   const std::size_t count = cases.cases();
-  coordinates_.resize(space.dimensions() + 1, count);
-  log_likelihoods.resize(count);
+  const std::size_t seen = network_->readings.seen_times().size() + 1;
+  log_likelihoods = weigh(std::vector(count, open.element), cases[0].data()).log_scales;
   time_states.resize(count);
-  std::vector<double> own(layers.own_parts());
-  std::vector<double> states(count * states_.size());
-  for (std::size_t i = 0; i < count; ++i) {
-    for (std::size_t k = 0; k < own.size(); ++k) own[k] = cases[k][i];
-    log_likelihoods[i] = weigh(open.element, own.data());
-    std::ranges::copy(states_, &states[i * states_.size()]);
-    for (std::size_t node = 0; node <= layers.cover_node(); ++node)
-      coordinates_[layers.node_axes()[node]][i] = nodes_[node];
-  }
+  coordinates_.resize(space.dimensions() + 1, count);
+  for (std::size_t node = 0; node <= layers.cover_node(); ++node)
+    std::ranges::copy(batch_.nodes[node], coordinates_[layers.node_axes()[node]].begin());
   for (std::size_t k = 0; k < layers.own_axes().size(); ++k)
-    std::ranges::copy(cases[own.size() + k], coordinates_[layers.own_axes()[k]].begin());
+    std::ranges::copy(cases[layers.own_parts() + k], coordinates_[layers.own_axes()[k]].begin());
   space.to_values(coordinates_, coordinates_[space.dimensions()], values_);
   models::add_log_likelihood(space.model(), values_, open.folded, log_likelihoods);
   space.model().front(values_, network_->edges, fronts_);
   for (std::size_t i = 0; i < count; ++i) {
     time_states[i] = time_state(fronts_, values_[space.cover_parameter()], i);
-    log_likelihoods[i] +=
-        std::log(states[i * states_.size() + network_->seen_states[time_states[i]]]);
+    log_likelihoods[i] += std::log(batch_.states[i * seen + network_->seen_states[time_states[i]]]);
     if (std::isnan(log_likelihoods[i])) log_likelihoods[i] = -HUGE_VAL;
   }
 }

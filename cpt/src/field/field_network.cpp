@@ -72,13 +72,18 @@ void check_field_memory(const FieldNetwork& network, const Execution& execution)
 
 }  // namespace
 
+HeldElements::HeldElements(std::vector<std::uint8_t> held) : marks(std::move(held)) {
+  for (std::uint32_t element = 0; element < marks.size(); ++element) {
+    if (marks[element] != 0) list.push_back(element);
+  }
+}
+
 OwnField::OwnField(const Layers& layers, const Layer& own_layer, std::vector<std::uint8_t> sharp)
     : layer(&own_layer),
       pinned(std::move(sharp)),
-      pins(std::ranges::count(pinned, 1)),
       graph(in_lengths(layers.linkage().x, own_layer, &models::RandomField::length_x),
             in_lengths(layers.linkage().y, own_layer, &models::RandomField::length_y),
-            pinned.size(), parent_count(own_layer, pinned.size()), pinned) {}
+            pinned.marks.size(), parent_count(own_layer, pinned.marks.size()), pinned.marks) {}
 
 std::vector<float> OwnField::weights(const Layers& layers, std::span<const double> unknowns) const {
   if (!layer->field) return graph.weights(1, 1);
@@ -110,6 +115,9 @@ FieldNetwork::FieldNetwork(Structure given, models::Linkage links,
     seen_table = table.coarsened(seen);
   }
   add_fields();
+  std::vector<const bn::FieldGraph*> graphs;
+  for (const OwnField& field : fields) graphs.push_back(&field.graph);
+  movable = bn::independent_sets(graphs, tabled);
 }
 
 void FieldNetwork::find_open_elements(bool all, std::uint64_t key) {
@@ -117,7 +125,7 @@ void FieldNetwork::find_open_elements(bool all, std::uint64_t key) {
   for (const models::Inspection& inspection : structure.inspections)
     folds.push_back(models::target_of(inspection.method) == models::Target::parameters ? 1 : 0);
   is_open.resize(elements());
-  for (std::size_t element = 0; element < elements(); ++element) {
+  for (std::uint32_t element = 0; element < elements(); ++element) {
     const auto is_folded = [&](const ReadingIndex& index) { return folds[index.inspection] != 0; };
     if (all || std::ranges::any_of(structure.elements[element].readings, is_folded)) {
       is_open[element] = 1;
@@ -142,13 +150,13 @@ void FieldNetwork::add_fields() {
     if (!layer.own) continue;
     std::vector<std::uint8_t> sharp(elements());
     for (std::size_t i = 0; layer.node == layers.cover_node() && i < sharp.size(); ++i)
-      sharp[i] = readings.cover_hint(i, at_rest.data()).precision > pinning_precision ? 1 : 0;
+      sharp[i] = readings.cover_hint(i, at_rest).precision > pinning_precision ? 1 : 0;
     for (std::size_t i = 0; layer.node < layers.cover_node() && i < open.size(); ++i) {
       const double precision = open[i].precision[layers.node_axes()[layer.node] * (axes + 1)];
       sharp[open[i].element] = precision > pinning_precision ? 1 : 0;
     }
     OwnField& field = fields.emplace_back(layers, layer, sharp);
-    if (!layer.field || 4 * field.pins > 3 * elements() + 4 * open.size()) continue;
+    if (!layer.field || 4 * field.pinned.list.size() > 3 * elements() + 4 * open.size()) continue;
     const auto [left, right] = std::ranges::minmax(field.graph.x());
     const auto [bottom, top] = std::ranges::minmax(field.graph.y());
     const double extent = std::max(right - left, top - bottom);

@@ -13,12 +13,22 @@ namespace brine::cpt {
 
 /// An element that no table describes, as one with a core. The chains hold all its parameters.
 struct OpenElement {
-  std::size_t element = 0;
+  std::uint32_t element = 0;
   std::vector<Observation> folded;
   /// Roughly what those readings say of its coordinates, as a normal likelihood: a precision, row
   /// by row, and that times its middle.
   std::vector<double> precision;
   std::vector<double> pull;
+};
+
+/// Elements whose nodes stay as they are while shared unknowns move.
+struct HeldElements {
+  HeldElements() = default;
+  explicit HeldElements(std::vector<std::uint8_t> held);
+
+  /// 1 or 0 for each element.
+  std::vector<std::uint8_t> marks;
+  std::vector<std::uint32_t> list;
 };
 
 /// The own part of one layer, over all elements.
@@ -30,8 +40,7 @@ struct OwnField {
   std::vector<float> weights(const Layers& layers, std::span<const double> unknowns) const;
 
   const Layer* layer;
-  std::vector<std::uint8_t> pinned;
-  std::size_t pins;
+  HeldElements pinned;
   bn::FieldGraph graph;
   /// Two partitions of each size, from the smallest.
   std::vector<bn::BlockPartition> blocks;
@@ -65,6 +74,8 @@ struct FieldNetwork {
   std::vector<std::uint8_t> is_open;
   std::vector<std::uint32_t> tabled;
   std::deque<OwnField> fields;
+  /// The tabled elements, in sets that can move at once.
+  std::vector<std::vector<std::uint32_t>> movable;
 
  private:
   void find_open_elements(bool all, std::uint64_t key);

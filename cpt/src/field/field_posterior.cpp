@@ -46,10 +46,11 @@ models::Columns uninspected_cases(const FieldSolution& solution) {
   std::vector<double> own(parts.columns());
   for (std::size_t i = 0; i < summary_cases; ++i) {
     const SharedValues& shared = solution.shared_draws[i % solution.shared_draws.size()].shared;
-    const std::size_t element = models::mix_keys(i, 0) % solution.network.elements();
+    const std::uint32_t element = models::mix_keys(i, 0) % solution.network.elements();
     for (std::size_t k = 0; k < own.size(); ++k) own[k] = parts[k][i];
     for (std::size_t node = 0; node <= layers.cover_node(); ++node)
-      coordinates[layers.node_axes()[node]][i] = layers.node_at(shared, node, element, own.data());
+      layers.node_at(shared, node, {&element, 1}, own.data(),
+                     &coordinates[layers.node_axes()[node]][i]);
   }
   models::Columns values;
   space.to_values(coordinates, coordinates[space.dimensions()], values);

@@ -6,6 +6,7 @@
 #include <algorithm>
 #include <cmath>
 #include <memory>
+#include <numeric>
 
 #include "brine/base/internal/parallel.hpp"
 #include "field/chain.hpp"
@@ -66,15 +67,19 @@ struct Schedule {
     // The steps of each shared unknown take some dozens of sweeps to learn.
     const double to_learn = 120 + 40 * static_cast<double>(network.layers.unknowns());
     warm_up = static_cast<std::size_t>(std::max(std::min(to_learn, each / 3), each / 16));
-    batch = static_cast<std::size_t>(each - static_cast<double>(warm_up)) / most_batches;
+    batch = static_cast<std::size_t>(each - static_cast<double>(warm_up)) /
+            (most_batches * sweeps_a_record);
   }
 
   static constexpr std::size_t most_batches = 8;
+  /// A record costs half as much as a sweep, and neighbouring sweeps are much alike.
+  static constexpr std::size_t sweeps_a_record = 2;
   /// Of all chains together, for a standard error that is itself good to a fifth.
   static constexpr std::size_t fewest_batches = 12;
   double target;
   std::size_t chains;
   std::size_t warm_up;
+  /// In records.
   std::size_t batch;
 };
 
@@ -87,14 +92,17 @@ class ChainRecord {
         shared_draws(shared),
         element_draws(elements),
         covers(solution.cover_scores.size()),
-        solution_(&solution) {}
+        mapped_(covers.size()),
+        solution_(&solution) {
+    std::iota(mapped_.begin(), mapped_.end(), 0);
+  }
 
-  void run_batch(std::size_t sweeps) {
+  void run_batch(std::size_t records) {
     const FieldNetwork& network = solution_->network;
     const std::size_t times = network.times.size();
     sums.assign(network.elements() * times, 0);
-    for (std::size_t sweep = 0; sweep < sweeps; ++sweep) {
-      chain.sweep(false);
+    for (std::size_t record = 0; record < records; ++record) {
+      for (std::size_t k = 0; k < Schedule::sweeps_a_record; ++k) chain.sweep(false);
       const std::vector<double>& given = chain.probabilities();
       std::ranges::transform(sums, given, sums.begin(), std::plus());
       shared_draws.offer([&] {
@@ -118,43 +126,52 @@ class ChainRecord {
  private:
   void add_covers() {
     const Layers& layers = solution_->network.layers;
-    std::vector<double> own(layers.own_parts());
-    for (std::size_t element = 0; element < covers.size(); ++element) {
-      chain.state().sample.values_at(element, own);
-      const double score =
-          layers.node_at(chain.state().shared, layers.cover_node(), element, own.data());
-      covers[element][0] += score;
-      covers[element][1] += score * score;
-    }
+    std::vector<double> own;
+    std::vector<double> scores;
+    bn::in_batches(mapped_, [&](bn::Sites elements, std::size_t first) {
+      chain.state().sample.values_at(elements, own);
+      scores.resize(elements.size());
+      layers.node_at(chain.state().shared, layers.cover_node(), elements, own.data(),
+                     scores.data());
+      for (std::size_t i = 0; i < scores.size(); ++i) {
+        covers[first + i][0] += scores[i];
+        covers[first + i][1] += scores[i] * scores[i];
+      }
+    });
   }
 
   ElementDraws draw_elements() const {
     const FieldNetwork& network = solution_->network;
     const Layers& layers = network.layers;
     const ChainState& state = chain.state();
+    const std::vector<std::uint32_t> kept(solution_->kept.begin(), solution_->kept.end());
+    const std::size_t axes = layers.space().dimensions() + 1;
+    const std::size_t seen = network.readings.seen_times().size() + 1;
+    std::vector<double> own;
+    state.sample.values_at(kept, own);
     ElementMessages messages(network, state.shared);
-    std::vector<double> own(layers.own_parts());
-    ElementDraws draws;
-    for (const std::size_t element : solution_->kept) {
-      state.sample.values_at(element, own);
-      messages.weigh(element, own.data());
-      std::vector<double> coordinates(layers.space().dimensions() + 1, std::nan(""));
+    const WeighedElements& batch = messages.weigh(kept, own.data());
+    ElementDraws draws{std::vector(kept.size() * axes, std::nanf(""))};
+    for (std::size_t i = 0; i < kept.size(); ++i) {
+      float* coordinates = &draws.coordinates[i * axes];
       for (std::size_t node = 0; node <= layers.cover_node(); ++node)
-        coordinates[layers.node_axes()[node]] = messages.nodes()[node];
-      if (network.is_open[element] != 0) {
+        coordinates[layers.node_axes()[node]] = static_cast<float>(batch.nodes[node][i]);
+      if (network.is_open[kept[i]] != 0) {
         const auto open =
-            std::ranges::lower_bound(network.open, element, {}, &OpenElement::element);
-        for (std::size_t k = 0; k < layers.own_axes().size(); ++k)
-          coordinates[layers.own_axes()[k]] = state.own_scores[open - network.open.begin()][k];
+            std::ranges::lower_bound(network.open, kept[i], {}, &OpenElement::element);
+        const std::vector<double>& scores = state.own_scores[open - network.open.begin()];
+        for (std::size_t k = 0; k < scores.size(); ++k)
+          coordinates[layers.own_axes()[k]] = static_cast<float>(scores[k]);
       }
-      draws.coordinates.insert(draws.coordinates.end(), coordinates.begin(), coordinates.end());
-      const double largest = std::ranges::max(messages.states());
-      for (const double likelihood : messages.states())
+      const auto states = std::span(batch.states).subspan(i * seen, seen);
+      const double largest = std::ranges::max(states);
+      for (const double likelihood : states)
         draws.states.push_back(static_cast<float>(likelihood / largest));
     }
     return draws;
   }
 
+  std::vector<std::uint32_t> mapped_;
   const FieldSolution* solution_;
 };
 
@@ -163,13 +180,13 @@ using ChainRecords = std::vector<std::unique_ptr<ChainRecord>>;
 /// An element that a chain has not made possible by now cannot be.
 void refuse_impossible_elements(const FieldNetwork& network, const ChainState& state) {
   ElementMessages messages(network, state.shared);
-  std::vector<double> own(network.fields.size());
-  for (std::size_t element = 0; element < network.elements(); ++element) {
-    state.sample.values_at(element, own);
+  std::vector<double> own;
+  for (std::uint32_t element = 0; element < network.elements(); ++element) {
+    state.sample.values_at({&element, 1}, own);
+    const WeighedElements& weighed = messages.weigh({&element, 1}, own.data());
     const double log_likelihood = state.sample.log_likelihoods[element];
-    const double of_state = log_likelihood - messages.weigh(element, own.data());
-    const bool ruled_out = network.is_open[element] == 0 &&
-                           std::ranges::min(messages.states()) == 0 &&
+    const double of_state = log_likelihood - weighed.log_scales[0];
+    const bool ruled_out = network.is_open[element] == 0 && std::ranges::min(weighed.states) == 0 &&
                            of_state < std::log(100 * bn::least_state_probability);
     if (std::isfinite(log_likelihood) && !ruled_out) continue;
     LocalEvidence evidence = network.readings.evidence(element);
@@ -199,7 +216,7 @@ void run_batches(const Schedule& schedule, const Execution& execution, ChainReco
         squares[k] += surprise * (value - means[k]);
       }
     }
-    solution.sweeps += records.size() * schedule.batch;
+    solution.sweeps += records.size() * schedule.batch * Schedule::sweeps_a_record;
     std::ranges::transform(squares, solution.standard_errors.begin(), [&](double square) {
       return std::sqrt(std::max(square, 0.0) / (batches * (batches - 1)));
     });
@@ -261,12 +278,13 @@ FieldSolution::FieldSolution(Structure structure, models::Linkage linkage, const
   run_batches(schedule, execution, records, *this);
   if (execution.progress) execution.progress("Sampling the fields", 1);
   warn_of_sampling_error(schedule, *this);
+  const double recorded = static_cast<double>(sweeps) / Schedule::sweeps_a_record;
   for (const auto& record : records) {
     std::ranges::move(record->shared_draws.items, std::back_inserter(shared_draws));
     std::ranges::move(record->element_draws.items, std::back_inserter(element_draws));
     for (std::size_t i = 0; i < cover_scores.size(); ++i) {
-      cover_scores[i].mean += record->covers[i][0] / static_cast<double>(sweeps);
-      cover_scores[i].sd += record->covers[i][1] / static_cast<double>(sweeps);
+      cover_scores[i].mean += record->covers[i][0] / recorded;
+      cover_scores[i].sd += record->covers[i][1] / recorded;
     }
   }
   for (auto& [mean, sd] : cover_scores) sd = std::sqrt(std::max(sd - mean * mean, 0.0));

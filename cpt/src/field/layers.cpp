@@ -72,6 +72,28 @@ models::RandomField Layers::field_at(const Layer& layer, std::span<const double>
   return prior.at(unknowns.subspan(layer.field_unknown, prior.scores()));
 }
 
+void Layers::node_at(const SharedValues& shared, std::size_t node, bn::Sites elements,
+                     const double* own, double* out) const {
+  const std::size_t count = elements.size();
+  std::fill_n(out, count, shared.base[node]);
+  for (std::size_t i = 0; !shared.trends.empty() && i < count; ++i) {
+    if (elements[i] >= linkage_->x.size()) continue;
+    out[i] += shared.trends[2 * node] * (linkage_->x[elements[i]] - middle_[0]) +
+              shared.trends[2 * node + 1] * (linkage_->y[elements[i]] - middle_[1]);
+  }
+  for (std::size_t k = 0; k < own_parts_; ++k) {
+    const double loading = shared.loadings[node * own_parts_ + k];
+    for (std::size_t i = 0; loading != 0 && i < count; ++i) out[i] += loading * own[k * count + i];
+  }
+}
+
+void Layers::nodes_at(const SharedValues& shared, bn::Sites elements, const double* own,
+                      models::Columns& out) const {
+  out.resize(nodes_, elements.size());
+  for (std::size_t node = 0; node < nodes_; ++node)
+    node_at(shared, node, elements, own, out[node].data());
+}
+
 void Layers::add_loading(const Layer& layer, std::size_t node, double weight,
                          SharedValues& shared) const {
   if (layer.common_unknown) {

@@ -4,6 +4,7 @@
 #include <span>
 #include <vector>
 
+#include "brine/bn/internal/field_graph.hpp"
 #include "brine/cpt/internal/structure.hpp"
 #include "brine/models/internal/linkage.hpp"
 #include "element/parameter_space.hpp"
@@ -72,22 +73,12 @@ class Layers {
   SharedValues decode(std::vector<double> unknowns, const SharedValues* earlier = nullptr) const;
   models::RandomField field_at(const Layer& layer, std::span<const double> unknowns) const;
 
-  double node_at(const SharedValues& shared, std::size_t node, std::size_t element,
-                 const double* own) const {
-    double value = shared.base[node];
-    if (!shared.trends.empty() && element < linkage_->x.size()) {
-      value += shared.trends[2 * node] * (linkage_->x[element] - middle_[0]) +
-               shared.trends[2 * node + 1] * (linkage_->y[element] - middle_[1]);
-    }
-    const double* loadings = shared.loadings.data() + node * own_parts_;
-    for (std::size_t k = 0; k < own_parts_; ++k) value += loadings[k] * own[k];
-    return value;
-  }
-  void nodes_at(const SharedValues& shared, std::size_t element, const double* own,
-                double* out) const {
-    for (std::size_t node = 0; node < nodes_; ++node)
-      out[node] = node_at(shared, node, element, own);
-  }
+  /// One node of several elements. `own` is [own part][element], flat.
+  void node_at(const SharedValues& shared, std::size_t node, bn::Sites elements, const double* own,
+               double* out) const;
+  /// All their nodes, a column for each.
+  void nodes_at(const SharedValues& shared, bn::Sites elements, const double* own,
+                models::Columns& out) const;
 
  private:
   void add_parameters(bool several);

@@ -23,7 +23,8 @@ ChangeDensity rough_posterior(const FieldNetwork& network, const OpenElement& op
   const auto axes = static_cast<long>(layers.space().dimensions());
   const auto own_parts = static_cast<long>(layers.own_parts());
   std::vector<double> nodes(layers.nodes());
-  layers.nodes_at(shared, open.element, present.data(), nodes.data());
+  for (std::size_t node = 0; node < nodes.size(); ++node)
+    layers.node_at(shared, node, {&open.element, 1}, present.data(), &nodes[node]);
   Eigen::VectorXd coordinates(axes + 1);
   Eigen::MatrixXd slopes = Eigen::MatrixXd::Zero(axes + 1, present.size());
   for (std::size_t node = 0; node <= layers.cover_node(); ++node) {
@@ -36,7 +37,7 @@ ChangeDensity rough_posterior(const FieldNetwork& network, const OpenElement& op
     coordinates[axis] = present[k];
     slopes(axis, k) = 1;
   }
-  const bn::NormalMessage cover = network.readings.cover_hint(open.element, nodes.data());
+  const bn::NormalMessage cover = network.readings.cover_hint(open.element, nodes);
   Eigen::MatrixXd precision = Eigen::MatrixXd::Zero(axes + 1, axes + 1);
   Eigen::VectorXd pull(axes + 1);
   precision.topLeftCorner(axes, axes) = Eigen::MatrixXd::Map(open.precision.data(), axes, axes);
@@ -55,7 +56,8 @@ ChangeDensity rough_posterior(const FieldNetwork& network, const OpenElement& op
 }  // namespace
 
 void move_open_element(const FieldNetwork& network, std::size_t index, double memory, bool afresh,
-                       ChainState& state, ChanceStream& chances, double* probabilities) {
+                       ChainState& state, ElementMessages& messages, ChanceStream& chances,
+                       double* probabilities) {
   // The model takes about as long for this many cases as it does to start.
   constexpr long candidates = 24;
   // Candidates that are too narrow would hold a chain in the tails.
@@ -96,7 +98,7 @@ void move_open_element(const FieldNetwork& network, std::size_t index, double me
   }
   std::vector<double> log_likelihoods;
   std::vector<std::size_t> time_states;
-  ElementMessages(network, state.shared).weigh_open(open, cases, log_likelihoods, time_states);
+  messages.weigh_open(open, cases, log_likelihoods, time_states);
   std::ranges::transform(weights, log_likelihoods, weights.begin(), std::plus());
   if (afresh) weights[0] = -HUGE_VAL;
   // While no candidate is possible, the element wanders until one is.

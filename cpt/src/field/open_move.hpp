@@ -9,6 +9,7 @@ namespace brine::cpt {
 /// method. They lie around the present ones if `memory` is near 1, and with 0 wherever the element
 /// may be. With `afresh` the present ones are no candidate. Writes the element's probabilities.
 void move_open_element(const FieldNetwork& network, std::size_t index, double memory, bool afresh,
-                       ChainState& state, ChanceStream& chances, double* probabilities);
+                       ChainState& state, ElementMessages& messages, ChanceStream& chances,
+                       double* probabilities);
 
 }  // namespace brine::cpt

@@ -25,7 +25,7 @@ SharedMoves::SharedMoves(const FieldNetwork& network, const ChainState& state)
     : network_(&network), changed_(network.fields.size()) {
   const Layers& layers = network.layers;
   if (layers.unknowns() == 0) return;
-  everywhere_.assign(network.elements(), 1);
+  everywhere_ = HeldElements(std::vector<std::uint8_t>(network.elements(), 1));
   candidate_ = state.sample;
   add(numbers_from(0, layers.first_field_unknown()), false);
   add(numbers_from(0, layers.calibration_unknowns()), true);
@@ -34,7 +34,7 @@ SharedMoves::SharedMoves(const FieldNetwork& network, const ChainState& state)
     if (layer.common_unknown) add({*layer.common_unknown}, true);
     const auto fitted = numbers_from(layer.field_unknown, layer.field ? layer.field->scores() : 0);
     add(fitted, true);
-    if (field.pins < network.elements()) add(fitted, false);
+    if (field.pinned.list.size() < network.elements()) add(fitted, false);
   }
 }
 
@@ -66,10 +66,13 @@ void SharedMoves::Move::learn(std::span<const double> scores, double chance) {
   }
 }
 
-void SharedMoves::values_at(const ChainState& state, std::size_t element,
+void SharedMoves::values_at(const ChainState& state, bn::Sites elements,
                             std::vector<double>& values) const {
-  for (std::size_t k = 0; k < values.size(); ++k)
-    values[k] = (changed_[k] != 0 ? candidate_ : state.sample).fields[k][element];
+  values.resize(changed_.size() * elements.size());
+  for (std::size_t k = 0; k < changed_.size(); ++k) {
+    const bn::FieldSample& sample = changed_[k] != 0 ? candidate_ : state.sample;
+    sample.fields[k].values_at(elements, &values[k * elements.size()]);
+  }
 }
 
 /// Gives one field its candidate, and returns what that adds to the logarithm of the chance.
@@ -92,7 +95,7 @@ double SharedMoves::follow(std::size_t own, bool centred, const SharedValues& pr
                !same_part(present.loadings, proposed.loadings, node * parts, parts);
   for (std::size_t k = 0; k < own; ++k)
     moves = moves || (changed_[k] != 0 && proposed.loadings[node * parts + k] != 0);
-  if (!reweighed && !(moves && (centred || field.pins > 0))) return 0;
+  if (!reweighed && !(moves && (centred || !field.pinned.list.empty()))) return 0;
 
   // Under this, a held value would be lost in rounding.
   constexpr double least_loading = 1e-6;
@@ -102,42 +105,49 @@ double SharedMoves::follow(std::size_t own, bool centred, const SharedValues& pr
   candidate.propose_for(state.sample.fields[own], reweighed
                                                       ? field.weights(layers, proposed.unknowns)
                                                       : std::vector<float>());
-  const std::vector<std::uint8_t>& held = centred ? everywhere_ : field.pinned;
-  std::vector<double> before(parts);
-  std::vector<double> after(parts);
-  for (std::size_t element = 0; element < held.size(); ++element) {
-    if (held[element] == 0) continue;
-    double shortfall = 0;
+  const HeldElements& held = centred ? everywhere_ : field.pinned;
+  std::vector<double> values;
+  std::vector<double> before;
+  std::vector<double> after;
+  bn::in_batches(held.list, [&](bn::Sites elements, std::size_t) {
+    before.assign(elements.size(), 0);
+    after = before;
     if (moves) {
-      state.sample.values_at(element, before);
-      values_at(state, element, after);
-      shortfall = layers.node_at(present, node, element, before.data()) -
-                  layers.node_at(proposed, node, element, after.data());
+      state.sample.values_at(elements, values);
+      layers.node_at(present, node, elements, values.data(), before.data());
+      values_at(state, elements, values);
+      layers.node_at(proposed, node, elements, values.data(), after.data());
     }
-    if (gives_way && !centred) {
-      const auto hint = network_->readings.cover_hint(element, proposed.base.data());
-      shortfall += (hint.pull - network_->readings.cover_hint(element, present.base.data()).pull) /
-                   hint.precision;
+    for (std::size_t i = 0; i < elements.size(); ++i) {
+      double shortfall = before[i] - after[i];
+      if (gives_way && !centred) {
+        const auto hint = network_->readings.cover_hint(elements[i], proposed.base);
+        shortfall += (hint.pull - network_->readings.cover_hint(elements[i], present.base).pull) /
+                     hint.precision;
+      }
+      candidate.hold(elements[i], state.sample.fields[own][elements[i]] + shortfall / loading);
     }
-    candidate.hold(element, state.sample.fields[own][element] + shortfall / loading);
-  }
+  });
   changed_[own] = 1;
-  const auto count = static_cast<double>(centred ? held.size() : field.pins);
-  return candidate.follow(state.sample.fields[own], held) +
-         count * std::log(present.loadings[node * parts + own] / loading);
+  return candidate.follow(state.sample.fields[own], held.marks) +
+         static_cast<double>(held.list.size()) *
+             std::log(present.loadings[node * parts + own] / loading);
 }
 
 double SharedMoves::likelihood_gain(const SharedValues& proposed, const ChainState& state) {
   ElementMessages messages(*network_, proposed);
-  std::vector<double> values(changed_.size());
+  std::vector<double> values;
+  std::vector<double> found;
   std::vector<double>& after = candidate_.log_likelihoods;
-  for (const std::uint32_t element : network_->tabled) {
-    values_at(state, element, values);
-    after[element] = messages(element, values.data());
-  }
+  bn::in_batches(network_->tabled, [&](bn::Sites elements, std::size_t) {
+    values_at(state, elements, values);
+    found.resize(elements.size());
+    messages(elements, values.data(), found.data());
+    for (std::size_t i = 0; i < found.size(); ++i) after[elements[i]] = found[i];
+  });
   for (std::size_t i = 0; i < network_->open.size(); ++i) {
     const OpenElement& open = network_->open[i];
-    values_at(state, open.element, values);
+    values_at(state, {&open.element, 1}, values);
     after[open.element] = messages.open_message(open, values, state.own_scores[i]);
   }
   return std::inner_product(after.begin(), after.end(), state.sample.log_likelihoods.begin(), 0.0,

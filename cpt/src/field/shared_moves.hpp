@@ -34,11 +34,11 @@ class SharedMoves {
   double follow(std::size_t own, bool centred, const SharedValues& proposed,
                 const ChainState& state);
   double likelihood_gain(const SharedValues& proposed, const ChainState& state);
-  void values_at(const ChainState& state, std::size_t element, std::vector<double>& values) const;
+  void values_at(const ChainState& state, bn::Sites elements, std::vector<double>& values) const;
 
   const FieldNetwork* network_;
   std::vector<Move> moves_;
-  std::vector<std::uint8_t> everywhere_;
+  HeldElements everywhere_;
   /// Only the fields that are `changed_`, and the likelihoods if they were `weighed_`.
   bn::FieldSample candidate_;
   std::vector<std::uint8_t> changed_;

@@ -8,44 +8,34 @@
 #include <set>
 
 #include "brine/models/internal/inspection_kind.hpp"
+#include "brine/models/internal/vector_math.hpp"
 
 namespace brine::cpt {
 namespace {
 
-double value_at(const models::ScoreMap& map, double score) {
+void map_scores(const models::ScoreMap& map, std::span<const double> scores,
+                std::span<double> values) {
   // As far out as ParameterSpace goes.
-  constexpr double outermost_score = 8.4;
-  double value = std::min(std::max(score, -outermost_score), outermost_score);
-  map.apply({&value, 1}, {&value, 1});
-  return value;
-}
-
-double half_square(double value, const models::MeanSd& normal) {
-  const double score = (value - normal.mean) / normal.sd;
-  return score * score / 2;
+  constexpr double outermost = 8.4;
+  for (std::size_t i = 0; i < scores.size(); ++i)
+    values[i] = std::min(std::max(scores[i], -outermost), outermost);
+  map.apply(values, values);
 }
 
 }  // namespace
 
-SiteReadings::Density::Density(const models::Distribution& distribution) {
-  if (distribution.family() != "normal" || distribution.is_truncated()) {
-    other = &distribution;
-    return;
-  }
-  normal = {distribution.mean(), distribution.sd()};
-  log_sd = -distribution.log_pdf(normal.mean);
-}
+SiteReadings::Density::Density(const models::MeanSd& normal)
+    : mean(normal.mean),
+      per_sd(1 / normal.sd),
+      log_height(std::log(models::normal_pdf(0) * per_sd)) {}
 
-double SiteReadings::Density::log_at(double value) const {
-  return other != nullptr ? other->log_pdf(value) : -half_square(value, normal) - log_sd;
-}
-
-double SiteReadings::Survey::offset_at(const double* nodes) const {
-  return offset ? value_at(*offset, nodes[offset_node]) : 0;
+SiteReadings::Density::Density(const models::Distribution& distribution) : other(&distribution) {
+  if (distribution.family() == "normal" && !distribution.is_truncated())
+    *this = Density(models::MeanSd{distribution.mean(), distribution.sd()});
 }
 
 SiteReadings::SiteReadings(const Structure& structure, const Layers& layers)
-    : structure_(&structure), layers_(&layers), cover_map_(layers.space().cover()) {
+    : structure_(&structure), layers_(&layers), maps_{models::ScoreMap(layers.space().cover())} {
   add_surveys();
   constexpr std::size_t most = std::numeric_limits<std::uint16_t>::max();
   if (std::max(surveys_.size(), seen_times_.size()) > most) {
@@ -62,16 +52,23 @@ void SiteReadings::add_surveys() {
     const models::Inspection& inspection = structure_->inspections[i];
     const models::SharedErrors& errors = layers_->linkage().errors[i];
     Survey& survey = surveys_.emplace_back(Survey{&inspection});
-    if (errors.offset) survey.offset.emplace(errors.offset->distribution);
-    survey.offset_node = layers_->offset_node(i).value_or(0);
+    if (errors.offset) {
+      survey.offset_column = maps_.size();
+      maps_.emplace_back(errors.offset->distribution);
+    }
     survey.is_cover = models::target_of(inspection.method) == models::Target::cover;
-    survey.is_fitted = errors.fitted.has_value();
+    if (errors.fitted) {
+      survey.fitted = fitted_surveys_.size();
+      fitted_surveys_.push_back(i);
+    }
     const auto test = models::ReadingModel::of(inspection.method);
     if (survey.is_cover && test && !test->grows()) survey.densities = {Density(test->error())};
     const auto state = models::StateModel::of(inspection.method);
     if (!state) continue;
-    if (survey.offset || survey.is_fitted)
+    if (errors.offset || errors.fitted) {
       survey.densities = {Density(state->active_density()), Density(state->passive_density())};
+      has_state_entries_ = true;
+    }
     for (const models::Reading& reading : inspection.readings) times.insert(reading.time);
   }
   seen_times_ = merged_times({times.begin(), times.end()}, {});
@@ -107,8 +104,8 @@ void SiteReadings::add_cover_hints() {
   hints_.resize(structure_->elements.size());
   if (layers_->space().cover().is_fixed()) return;
   std::vector<double> covers;
-  for (int i = 0; i <= steps; ++i)
-    covers.push_back(value_at(cover_map_, reach * (2.0 * i / steps - 1)));
+  for (int i = 0; i <= steps; ++i) covers.push_back(reach * (2.0 * i / steps - 1));
+  maps_[0].apply(covers, covers);
   std::vector<std::array<double, 3>> errors(surveys_.size());
   for (std::size_t i = 0; i < surveys_.size(); ++i) {
     const auto test = models::ReadingModel::of(surveys_[i].inspection->method);
@@ -117,10 +114,12 @@ void SiteReadings::add_cover_hints() {
   for (std::size_t element = 0; element < hints_.size(); ++element) {
     double precision = 0;
     double sum = 0;
+    std::size_t offset_node = 0;
     for (const Entry& entry : entries_of(element)) {
       const auto [bias, width, relative] = errors[entry.survey];
       const double variance = width * width + std::pow(relative * entry.value, 2);
       if (!surveys_[entry.survey].is_cover || entry.mark != 0 || variance == 0) continue;
+      if (precision == 0) offset_node = layers_->offset_node(entry.survey).value_or(0);
       precision += 1 / variance;
       sum += (entry.value - bias) / variance;
     }
@@ -133,7 +132,7 @@ void SiteReadings::add_cover_hints() {
         reach * (2.0 * (above - covers.begin()) / steps - 1) - (*above - cover) / slope;
     hints_[element] = {static_cast<float>(score),
                        static_cast<float>(precision * slope * slope / widening),
-                       static_cast<float>(1 / slope)};
+                       static_cast<float>(1 / slope), static_cast<std::uint32_t>(offset_node)};
   }
 }
 
@@ -147,64 +146,68 @@ LocalEvidence SiteReadings::evidence(std::size_t element) const {
 }
 
 double SiteReadings::cover_log_likelihood(const Entry& entry, double cover) const {
-  const Survey& survey = surveys_[entry.survey];
-  if (survey.densities && entry.mark == 0)
-    return survey.densities->front().log_at(entry.value - cover);
+  const models::Inspection* inspection = surveys_[entry.survey].inspection;
   double sum = 0;
-  models::add_log_likelihood({survey.inspection, &survey.inspection->readings[entry.reading]},
-                             {&cover, 1}, {&sum, 1});
+  models::add_log_likelihood({inspection, &inspection->readings[entry.reading]}, {&cover, 1},
+                             {&sum, 1});
   return sum;
 }
 
-double SiteReadings::cover_at(const double* nodes) const {
-  return value_at(cover_map_, nodes[layers_->cover_node()]);
+double SiteReadings::offset_at(std::size_t node, double score) const {
+  map_scores(maps_[node - layers_->cover_node()], {&score, 1}, {&score, 1});
+  return score;
 }
 
-double SiteReadings::weigh(const SharedValues& shared, std::size_t element, const double* nodes,
-                           double cover, double* states) const {
+/// It leaves the logarithms of the states' likelihoods.
+void SiteReadings::add_entries(const SharedValues& shared, bn::Sites elements,
+                               WeighedElements& batch) const {
   const std::size_t count = seen_times_.size() + 1;
-  for (std::size_t k = 0; k < count; ++k) states[k] = fixed_states_[element * count + k];
-  double sum = 0;
-  for (const Entry& entry : entries_of(element)) {
-    const Survey& survey = surveys_[entry.survey];
-    const double offset = survey.offset_at(nodes);
-    if (survey.is_cover) {
-      sum += cover_log_likelihood(entry, cover + offset);
-      continue;
+  std::vector<std::array<Density, 2>> fitted;
+  for (const std::size_t i : fitted_surveys_)
+    fitted.push_back({Density(shared.populations[i][0]), Density(shared.populations[i][1])});
+  for (std::size_t i = 0; i < elements.size(); ++i) {
+    for (const Entry& entry : entries_of(elements[i])) {
+      const Survey& survey = surveys_[entry.survey];
+      const double offset = survey.offset_column > 0 ? batch.values[survey.offset_column][i] : 0;
+      if (survey.is_cover) {
+        const double cover = batch.values[0][i] + offset;
+        batch.log_scales[i] += survey.densities && entry.mark == 0
+                                   ? survey.densities->front().log_at(entry.value - cover)
+                                   : cover_log_likelihood(entry, cover);
+        continue;
+      }
+      const auto& densities = survey.fitted ? fitted[*survey.fitted] : survey.densities.value();
+      const double active = densities[0].log_at(entry.value - offset);
+      const double passive = densities[1].log_at(entry.value - offset);
+      for (std::size_t k = 0; k < count; ++k)
+        batch.states[i * count + k] += k <= entry.mark ? active : passive;
     }
-    const double value = entry.value - offset;
-    const auto& [fitted_active, fitted_passive] = shared.populations[entry.survey];
-    const auto& given = survey.densities.value();
-    const double active =
-        survey.is_fitted ? -half_square(value, fitted_active) : given[0].log_at(value);
-    const double passive =
-        survey.is_fitted ? -half_square(value, fitted_passive) : given[1].log_at(value);
-    const double larger = std::max(active, passive);
-    if (std::isinf(larger)) return larger;
-    const double lesser = std::exp(-std::abs(active - passive));
-    double if_active = active > passive ? 1 : lesser;
-    double if_passive = active > passive ? lesser : 1;
-    if (survey.is_fitted) {
-      // In a unit that keeps the products of many readings in range.
-      constexpr double usual_sd = 50 * models::millivolt;
-      if_active *= usual_sd / fitted_active.sd;
-      if_passive *= usual_sd / fitted_passive.sd;
-    }
-    for (std::size_t k = 0; k < count; ++k) states[k] *= k <= entry.mark ? if_active : if_passive;
-    sum += larger;
   }
-  return sum;
 }
 
-bn::NormalMessage SiteReadings::cover_hint(std::size_t element, const double* nodes) const {
-  const CoverHint& hint = hints_[element];
-  double score = hint.score;
-  for (const Entry& entry : entries_of(element)) {
-    if (!surveys_[entry.survey].is_cover) continue;
-    score -= surveys_[entry.survey].offset_at(nodes) * hint.per_length;
-    break;
+void SiteReadings::weigh(const SharedValues& shared, bn::Sites elements,
+                         WeighedElements& batch) const {
+  const std::size_t count = seen_times_.size() + 1;
+  batch.values.resize(maps_.size(), elements.size());
+  for (std::size_t k = 0; k < maps_.size(); ++k)
+    map_scores(maps_[k], batch.nodes[layers_->cover_node() + k], batch.values[k]);
+  batch.states.assign(elements.size() * count, has_state_entries_ ? 0 : 1);
+  batch.log_scales.assign(elements.size(), 0);
+  add_entries(shared, elements, batch);
+  if (has_state_entries_) {
+    for (std::size_t i = 0; i < elements.size(); ++i) {
+      const auto states = std::span(batch.states).subspan(i * count, count);
+      double largest = states[0];
+      for (const double state : states.subspan(1)) largest = std::max(largest, state);
+      batch.log_scales[i] += largest;
+      for (double& state : states) state = std::isinf(largest) ? 0 : state - largest;
+    }
+    models::vector_math::exp(batch.states);
   }
-  return {hint.precision, hint.precision * score};
+  for (std::size_t i = 0; i < elements.size(); ++i) {
+    for (std::size_t k = 0; k < count; ++k)
+      batch.states[i * count + k] *= fixed_states_[elements[i] * count + k];
+  }
 }
 
 }  // namespace brine::cpt

@@ -10,6 +10,8 @@
 
 namespace brine::bn {
 
+using Sites = std::span<const std::uint32_t>;
+
 /// A Gaussian random field as a Bayesian network, by Vecchia's approximation. The sites are ordered
 /// from coarse to fine, and each has its nearest predecessors as parents. Two sites at the distance
 /// d correlate by (1 - nugget) exp(-d / length), and each is standard normal.
@@ -65,5 +67,10 @@ class FieldGraph {
   mutable std::mutex mutex_;
   mutable std::map<std::pair<int, int>, std::vector<float>> lattice_;
 };
+
+/// Splits `sites` into sets in which no two are of one family in any graph. Given the rest, the
+/// sites of a set are independent, and can be moved at once.
+std::vector<std::vector<std::uint32_t>> independent_sets(std::span<const FieldGraph* const> graphs,
+                                                         Sites sites);
 
 }  // namespace brine::bn

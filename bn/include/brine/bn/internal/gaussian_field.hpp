@@ -29,6 +29,9 @@ class GaussianField {
   GaussianField(const FieldGraph& graph, std::vector<float> weights);
 
   double operator[](std::size_t site) const { return values_[site]; }
+  void values_at(Sites sites, double* out) const {
+    for (const std::uint32_t site : sites) *out++ = values_[site];
+  }
 
   /// The change in a site that gives it this innovation.
   double draw_given_parents(std::size_t site, double score) const {

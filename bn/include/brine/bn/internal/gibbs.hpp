@@ -1,5 +1,6 @@
 #pragma once
 
+#include <algorithm>
 #include <cmath>
 #include <span>
 #include <utility>
@@ -12,13 +13,25 @@
 /// the likelihood alone.
 namespace brine::bn {
 
+/// Calls `visit(batch, first)` on stretches of the sites. A likelihood is several times quicker on
+/// a batch than on single sites, as long as the batch stays in the nearest cache.
+template <typename Visit>
+void in_batches(Sites sites, Visit&& visit) {
+  constexpr std::size_t largest = 192;
+  for (std::size_t first = 0; first < sites.size(); first += largest)
+    visit(sites.subspan(first, std::min(largest, sites.size() - first)), first);
+}
+
 struct FieldSample {
   std::vector<GaussianField> fields;
   /// Of each site, at its present values.
   std::vector<double> log_likelihoods;
 
-  void values_at(std::size_t site, std::vector<double>& values) const {
-    for (std::size_t k = 0; k < fields.size(); ++k) values[k] = fields[k][site];
+  /// Sets `values` to [field][site], flat.
+  void values_at(Sites sites, std::vector<double>& values) const {
+    values.resize(fields.size() * sites.size());
+    for (std::size_t k = 0; k < fields.size(); ++k)
+      fields[k].values_at(sites, &values[k * sites.size()]);
   }
 };
 
@@ -44,39 +57,57 @@ class NormalStep {
   double noise_;
 };
 
-/// Moves each of the `sites` in the `moved` fields together. It takes a score for each such value.
-/// `log_likelihood(site, values)` is at the values of all fields. `hint(site, field)` is
-/// roughly what that likelihood says of a change in one value; a poor hint only costs time.
-template <typename Likelihood, typename Hint>
-void move_sites(FieldSample& sample, std::span<const std::uint32_t> sites,
-                std::span<const std::size_t> moved, const NormalStep& step, const Chances& chances,
-                Likelihood&& log_likelihood, Hint&& hint) {
-  std::vector<double> values(sample.fields.size());
-  std::vector<double> changes(moved.size());
-  const double* score = chances.scores.data();
-  for (std::size_t i = 0; i < sites.size(); ++i) {
-    const std::size_t site = sites[i];
-    sample.values_at(site, values);
-    double hinted = 0;
+/// Moves each site in the `moved` fields together. No two `sites` may be of one family.
+/// `log_likelihoods(sites, values, out)` is at the values of all fields, laid out as values_at()
+/// does. `hint(sites, values, field, out)` sets roughly what that likelihood says of a change in
+/// one field's values; a poor hint only costs time.
+class SiteMover {
+ public:
+  /// It takes a score for each moved value, and a uniform number for each site.
+  template <typename Likelihood, typename Hint>
+  void move(FieldSample& sample, Sites sites, std::span<const std::size_t> moved,
+            const NormalStep& step, const Chances& chances, Likelihood&& log_likelihoods,
+            Hint&& hint) {
+    const std::size_t count = sites.size();
+    sample.values_at(sites, values_);
+    hints_.assign(moved.size() * count, {});
+    for (std::size_t k = 0; k < moved.size(); ++k)
+      hint(sites, values_.data(), moved[k], &hints_[k * count]);
+    changes_.resize(hints_.size());
+    hurdles_.assign(chances.log_uniforms.begin(), chances.log_uniforms.end());
     for (std::size_t k = 0; k < moved.size(); ++k) {
-      const NormalMessage prior = sample.fields[moved[k]].message_to(site);
-      const NormalMessage rough = hint(site, moved[k]);
-      changes[k] = step({prior.precision + rough.precision, prior.pull + rough.pull}, *score++);
-      hinted += rough.log_at(changes[k]);
-      values[moved[k]] += changes[k];
+      for (std::size_t i = 0, at = k * count; i < count; ++i, ++at) {
+        const NormalMessage prior = sample.fields[moved[k]].message_to(sites[i]);
+        const NormalMessage& rough = hints_[at];
+        changes_[at] =
+            step({prior.precision + rough.precision, prior.pull + rough.pull}, chances.scores[at]);
+        hurdles_[i] += rough.log_at(changes_[at]);
+        values_[moved[k] * count + i] += changes_[at];
+      }
     }
-    const double proposed = log_likelihood(site, values.data());
-    if (!(proposed - hinted - sample.log_likelihoods[site] > chances.log_uniforms[i])) continue;
-    sample.log_likelihoods[site] = proposed;
-    for (std::size_t k = 0; k < moved.size(); ++k) sample.fields[moved[k]].shift(site, changes[k]);
+    proposed_.resize(count);
+    log_likelihoods(sites, values_.data(), proposed_.data());
+    for (std::size_t i = 0; i < count; ++i) {
+      if (!(proposed_[i] - sample.log_likelihoods[sites[i]] > hurdles_[i])) continue;
+      sample.log_likelihoods[sites[i]] = proposed_[i];
+      for (std::size_t k = 0; k < moved.size(); ++k)
+        sample.fields[moved[k]].shift(sites[i], changes_[k * count + i]);
+    }
   }
-}
+
+ private:
+  std::vector<double> values_;
+  std::vector<NormalMessage> hints_;
+  std::vector<double> changes_;
+  std::vector<double> hurdles_;
+  std::vector<double> proposed_;
+};
 
 /// Moves each block in one field, and returns the share of the moves that were taken.
 template <typename Likelihood>
 double move_blocks(FieldSample& sample, const BlockPartition& blocks, std::size_t moved,
-                   const NormalStep& step, const Chances& chances, Likelihood&& log_likelihood) {
-  std::vector<double> values(sample.fields.size());
+                   const NormalStep& step, const Chances& chances, Likelihood&& log_likelihoods) {
+  std::vector<double> values;
   std::vector<double> proposed;
   GaussianField& field = sample.fields[moved];
   double taken = 0;
@@ -86,14 +117,16 @@ double move_blocks(FieldSample& sample, const BlockPartition& blocks, std::size_
     // Its sites lie on the edge of the hump, which hardly moves them.
     if (!(prior.precision > 1e-6)) continue;
     const double change = step(prior, chances.scores[i]);
-    double gain = 0;
     proposed.resize(block.sites.size());
-    for (std::size_t k = 0; k < proposed.size(); ++k) {
-      sample.values_at(block.sites[k], values);
-      values[moved] += change * block.shape[k];
-      proposed[k] = log_likelihood(block.sites[k], values.data());
+    in_batches(block.sites, [&](Sites sites, std::size_t first) {
+      sample.values_at(sites, values);
+      for (std::size_t k = 0; k < sites.size(); ++k)
+        values[moved * sites.size() + k] += change * block.shape[first + k];
+      log_likelihoods(sites, values.data(), &proposed[first]);
+    });
+    double gain = 0;
+    for (std::size_t k = 0; k < proposed.size(); ++k)
       gain += proposed[k] - sample.log_likelihoods[block.sites[k]];
-    }
     if (!(gain > chances.log_uniforms[i])) continue;
     field.shift_block(block, change);
     for (std::size_t k = 0; k < proposed.size(); ++k)

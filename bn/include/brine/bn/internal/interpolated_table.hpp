@@ -44,14 +44,15 @@ class InterpolatedTable {
   /// For a node that has only these of its edges.
   InterpolatedTable coarsened(std::span<const std::size_t> edges) const;
 
-  /// The probability of a state up to each edge.
-  void cumulative(const double* parents, double threshold, double* out) const {
-    (this->*look_up_)(parents, threshold, out);
+  /// The probability of a state up to each edge, in a case for each threshold. `parents` is
+  /// [parent][case] and `out` is [case][edge], both flat.
+  void cumulative(const double* parents, std::span<const double> thresholds, double* out) const {
+    (this->*look_up_)(parents, thresholds, out);
   }
 
  private:
   template <std::size_t Parents>
-  void look_up(const double* values, double threshold, double* out) const;
+  void look_up(const double* values, std::span<const double> thresholds, double* out) const;
   /// From 0 to `cells`.
   double place_of(double distance) const;
 
@@ -63,7 +64,8 @@ class InterpolatedTable {
   /// [row][edge], and the same by cell: the chance of a reach beyond the middle of the cell.
   std::vector<float> centres_;
   std::vector<float> chances_;
-  void (InterpolatedTable::*look_up_)(const double*, double, double*) const = nullptr;
+  void (InterpolatedTable::*look_up_)(const double*, std::span<const double>,
+                                      double*) const = nullptr;
 };
 
 /// No state is less likely than this, since a sampled table cannot tell that from 0.
