@@ -62,6 +62,11 @@ struct Schedule {
     const double sweeps =
         std::max(std::min(sweeps_of_a_thousand * std::sqrt(1000 / size), most_sweeps) * effort,
                  fewest_sweeps);
+    // A small map whose answers are still rough may take as long as one of this size would.
+    constexpr double quick_size = 600;
+    constexpr double most_overtime = 6;
+    overtime_batches =
+        static_cast<std::size_t>(most_batches * std::clamp(quick_size / size, 1.0, most_overtime));
     chains = size > large_map ? 2 : 4;
     const double each = sweeps / static_cast<double>(chains);
     // The steps of each shared unknown take some dozens of sweeps to learn.
@@ -78,6 +83,7 @@ struct Schedule {
   static constexpr std::size_t fewest_batches = 12;
   double target;
   std::size_t chains;
+  std::size_t overtime_batches;
   std::size_t warm_up;
   /// In records.
   std::size_t batch;
@@ -203,9 +209,9 @@ void run_batches(const Schedule& schedule, const Execution& execution, ChainReco
   solution.standard_errors.resize(means.size());
   std::vector<double> squares(means.size());
   double batches = 0;
-  for (std::size_t round = 1; round <= Schedule::most_batches; ++round) {
-    if (execution.progress)
-      execution.progress("Sampling the fields", 1.0 * round / (Schedule::most_batches + 1));
+  for (std::size_t round = 1; round <= schedule.overtime_batches; ++round) {
+    const std::size_t planned = std::max(round, Schedule::most_batches);
+    if (execution.progress) execution.progress("Sampling the fields", 1.0 * round / (planned + 1));
     parallel_for(records.size(), [&](std::size_t i) { records[i]->run_batch(schedule.batch); });
     for (const auto& record : records) {
       ++batches;
@@ -221,7 +227,9 @@ void run_batches(const Schedule& schedule, const Execution& execution, ChainReco
       return std::sqrt(std::max(square, 0.0) / (batches * (batches - 1)));
     });
     // A spot is the whole answer, where an element of a map is one of many.
-    const double target = schedule.target / (solution.network.structure.is_spot ? 4 : 1);
+    double target = schedule.target / (solution.network.structure.is_spot ? 4 : 1);
+    // Only an error that is well past the aim is worth overtime.
+    if (round >= Schedule::most_batches) target *= 2;
     if (batches >= Schedule::fewest_batches && std::ranges::max(solution.standard_errors) <= target)
       break;
   }
@@ -230,7 +238,7 @@ void run_batches(const Schedule& schedule, const Execution& execution, ChainReco
 void warn_of_sampling_error(const Schedule& schedule, FieldSolution& solution) {
   // Errors that are estimated scatter, and the largest of many lies well above the true ones.
   constexpr double usual_quantile = 0.99;
-  // By default that is 0.02, which is the accuracy promised for an element of a field.
+  // By default that is 0.02. A smaller error changes no decision about an element.
   constexpr double tolerated = 5;
   std::vector<double> errors = solution.standard_errors;
   const auto usual = errors.begin() + static_cast<long>(usual_quantile * errors.size());
