@@ -3,9 +3,10 @@
 The state is the hyperparameters, log D and log Cs of each core, and any fitted populations of
 potentials. The other elements are integrated out.
 
-A core counts once: with the calibration's error if it calibrates, and otherwise
-with its inspection's. The other readings of a cored element say little about the population, so
-they weigh the draws afterwards.
+A core counts once, with the error that docs/methods.md gives it: the calibration's if it
+calibrates, unless it also inspects a map with fitted populations, and otherwise its inspection's.
+The other readings of a cored element say little about the population, so they weigh the draws
+afterwards.
 """
 
 from dataclasses import dataclass
@@ -106,7 +107,8 @@ class Chains:
         self.slices = np.concatenate([core.slices for core in job.cores])
         self.values = np.concatenate([core.values for core in job.cores])
         self.years = np.array([core.years for core in job.cores])
-        self.estimated = np.repeat([core.calibrates for core in job.cores], counts)
+        estimated = [core.calibrates and not (job.fitted and core.error_sd) for core in job.cores]
+        self.estimated = np.repeat(estimated, counts)
         self.given_variance = np.repeat([(core.error_sd or 0) ** 2 for core in job.cores], counts)
 
         size = len(self.prior.start)

@@ -66,7 +66,7 @@ struct Schedule {
     constexpr double quick_size = 600;
     constexpr double most_overtime = 6;
     overtime_batches =
-        static_cast<std::size_t>(most_batches * std::clamp(quick_size / size, 1.0, most_overtime));
+        static_cast<std::size_t>(most_batches * std::clamp(quick_size / static_cast<double>(network.elements()), 1.0, most_overtime));
     chains = size > large_map ? 2 : 4;
     const double each = sweeps / static_cast<double>(chains);
     // The steps of each shared unknown take some dozens of sweeps to learn.
