@@ -179,7 +179,8 @@ TEST_CASE("an interpolated table keeps a narrow reach narrow between its parents
     table.cumulative(at.data(), std::array{centre(at[0], at[1]) + distance}, found.data());
     CHECK(found[0] == Approx(std::clamp(0.5 - distance / 6, 0.0, 1.0)).margin(0.01));
     CHECK(found[1] == Approx(0.75));
-    table.coarsened(std::array<std::size_t, 1>{1}).cumulative(at.data(), std::array{40.0}, found.data());
+    table.coarsened(std::array<std::size_t, 1>{1})
+        .cumulative(at.data(), std::array{40.0}, found.data());
     CHECK(found[0] == Approx(0.75));
   }
 }

@@ -127,7 +127,9 @@ void Chain::move_open_elements(double memory, bool afresh) {
 void Chain::sweep(bool learning) {
   // Mostly anywhere, and now and then nearby, where the rough posterior may not reach.
   constexpr std::array open_memories{0.0, 0.0, 0.85, 0.0, 0.0, 0.99};
-  shared_moves_.make(state_, chances_, learning);
+  // Elements start unaware of their readings, and would drag the shared unknowns into a corner.
+  constexpr std::size_t settling_sweeps = 12;
+  if (sweeps_ >= settling_sweeps) shared_moves_.make(state_, chances_, learning);
   if (!block_moves_.empty()) move_blocks(block_moves_[sweeps_ % block_moves_.size()], learning);
   for (const auto& group : groups_) {
     if (!group.empty()) move_sites(group);

@@ -58,7 +58,7 @@ void check_field_memory(const FieldNetwork& network, const Execution& execution)
   // chains' copies, and the tallies of one probability.
   constexpr double element_bytes = 400;
   constexpr double field_bytes = 450;
-  constexpr double edge_bytes = 72;
+  constexpr double edge_bytes = 104;
   const double bytes =
       static_cast<double>(network.elements()) *
       (element_bytes + field_bytes * static_cast<double>(network.layers.own_parts()) +

@@ -63,10 +63,11 @@ struct Schedule {
         std::max(std::min(sweeps_of_a_thousand * std::sqrt(1000 / size), most_sweeps) * effort,
                  fewest_sweeps);
     // A small map whose answers are still rough may take as long as one of this size would.
-    constexpr double quick_size = 600;
-    constexpr double most_overtime = 6;
-    overtime_batches =
-        static_cast<std::size_t>(most_batches * std::clamp(quick_size / static_cast<double>(network.elements()), 1.0, most_overtime));
+    constexpr double quick_size = 250;
+    constexpr double most_overtime = 4;
+    overtime_batches = static_cast<std::size_t>(
+        most_batches *
+        std::clamp(quick_size / static_cast<double>(network.elements()), 1.0, most_overtime));
     chains = size > large_map ? 2 : 4;
     const double each = sweeps / static_cast<double>(chains);
     // The steps of each shared unknown take some dozens of sweeps to learn.
@@ -120,10 +121,14 @@ class ChainRecord {
       element_draws.offer([&] { return draw_elements(); });
       add_covers();
     }
+    totals.resize(sums.size());
+    std::ranges::transform(totals, sums, totals.begin(), std::plus());
   }
 
   Chain chain;
+  /// Of the probabilities: in the latest batch, and in all.
   std::vector<double> sums;
+  std::vector<double> totals;
   ThinnedSeries<SharedDraw> shared_draws;
   ThinnedSeries<ElementDraws> element_draws;
   /// The sums of each cover's score and of its square.
@@ -202,6 +207,21 @@ void refuse_impossible_elements(const FieldNetwork& network, const ChainState& s
   }
 }
 
+/// Batch means understate an error if the chains move slowly, and then whole chains differ by more
+/// than their batches lead one to expect. A few chains show that only over all elements together.
+double variance_inflation(const ChainRecords& chains, double records,
+                          const FieldSolution& solution) {
+  double between = 0;
+  for (const auto& chain : chains) {
+    for (std::size_t k = 0; k < chain->totals.size(); ++k)
+      between += std::pow(chain->totals[k] / records - solution.probabilities[k], 2);
+  }
+  const std::vector<double>& errors = solution.standard_errors;
+  const double expected = std::inner_product(errors.begin(), errors.end(), errors.begin(), 0.0) *
+                          static_cast<double>(chains.size() * (chains.size() - 1));
+  return between > expected && expected > 0 ? between / expected : 1;
+}
+
 void run_batches(const Schedule& schedule, const Execution& execution, ChainRecords& records,
                  FieldSolution& solution) {
   std::vector<double>& means = solution.probabilities;
@@ -226,6 +246,9 @@ void run_batches(const Schedule& schedule, const Execution& execution, ChainReco
     std::ranges::transform(squares, solution.standard_errors.begin(), [&](double square) {
       return std::sqrt(std::max(square, 0.0) / (batches * (batches - 1)));
     });
+    const double inflation = std::sqrt(
+        variance_inflation(records, static_cast<double>(round * schedule.batch), solution));
+    for (double& error : solution.standard_errors) error *= inflation;
     // A spot is the whole answer, where an element of a map is one of many.
     double target = schedule.target / (solution.network.structure.is_spot ? 4 : 1);
     // Only an error that is well past the aim is worth overtime.

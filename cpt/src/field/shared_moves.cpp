@@ -29,20 +29,24 @@ SharedMoves::SharedMoves(const FieldNetwork& network, const ChainState& state)
   candidate_ = state.sample;
   add(numbers_from(0, layers.first_field_unknown()), false);
   add(numbers_from(0, layers.calibration_unknowns()), true);
+  std::size_t fitted_fields = 0;
   for (const OwnField& field : network.fields) {
     const Layer& layer = *field.layer;
     if (layer.common_unknown) add({*layer.common_unknown}, true);
     const auto fitted = numbers_from(layer.field_unknown, layer.field ? layer.field->scores() : 0);
-    add(fitted, true);
-    if (field.pinned.list.size() < network.elements()) add(fitted, false);
+    if (fitted.empty()) continue;
+    add(fitted, true, fitted_fields);
+    if (field.pinned.list.size() < network.elements()) add(fitted, false, fitted_fields);
+    ++fitted_fields;
   }
+  turns_ = std::max<std::size_t>(fitted_fields, 1);
 }
 
-void SharedMoves::add(std::vector<std::size_t> unknowns, bool centred) {
+void SharedMoves::add(std::vector<std::size_t> unknowns, bool centred, std::size_t turn) {
   if (unknowns.empty()) return;
   const std::size_t size = unknowns.size();
-  Move& move =
-      moves_.emplace_back(Move{std::move(unknowns), centred, std::vector<double>(size * size)});
+  Move& move = moves_.emplace_back(
+      Move{std::move(unknowns), centred, turn, std::vector<double>(size * size)});
   // Between the width of the prior and that which all the elements together could leave.
   const double first_step = std::pow(static_cast<double>(network_->elements()), -0.25);
   for (std::size_t i = 0; i < size; ++i) move.steps[i * size + i] = first_step;
@@ -171,7 +175,11 @@ double SharedMoves::chance_of(const Move& move, const SharedValues& proposed,
 }
 
 void SharedMoves::make(ChainState& state, ChanceStream& chances, bool learning) {
+  ++rounds_;
   for (Move& move : moves_) {
+    // Lengths move the answers little, and each costs most of a sweep, so they take turns.
+    const bool of_field = move.unknowns[0] >= network_->layers.first_field_unknown();
+    if (of_field && !learning && (rounds_ + move.turn) % turns_ != 0) continue;
     const std::size_t size = move.unknowns.size();
     const bn::Chances drawn = chances.take(size, 1);
     std::vector<double> unknowns = state.shared.unknowns;

@@ -22,6 +22,7 @@ class SharedMoves {
   struct Move {
     std::vector<std::size_t> unknowns;
     bool centred = false;
+    std::size_t turn = 0;
     /// From standard normal scores to a step, row by row.
     std::vector<double> steps;
     double lessons = 0;
@@ -29,7 +30,7 @@ class SharedMoves {
     void learn(std::span<const double> scores, double chance);
   };
 
-  void add(std::vector<std::size_t> unknowns, bool centred);
+  void add(std::vector<std::size_t> unknowns, bool centred, std::size_t turn = 0);
   double chance_of(const Move& move, const SharedValues& proposed, const ChainState& state);
   double follow(std::size_t own, bool centred, const SharedValues& proposed,
                 const ChainState& state);
@@ -38,6 +39,8 @@ class SharedMoves {
 
   const FieldNetwork* network_;
   std::vector<Move> moves_;
+  std::size_t rounds_ = 0;
+  std::size_t turns_ = 1;
   HeldElements everywhere_;
   /// Only the fields that are `changed_`, and the likelihoods if they were `weighed_`.
   bn::FieldSample candidate_;
