@@ -67,7 +67,7 @@ TEST_CASE("a kind of inspection that the library does not know updates a spot an
         Approx(exact).margin(0.002));
 
   const Inspection wild{"the radar", method, {{8e-10}, {15e-10}}};
-  const auto unlikely = PriorPredictive(prior_of_cover(), 1).check(wild, 0.01).readings;
+  const auto unlikely = PriorPredictive(prior_of_cover(), 1).check(wild, 0.01, false).readings;
   REQUIRE(unlikely.size() == 1);
   CHECK(unlikely[0].reading == 1);
   CHECK(unlikely[0].tail_probability ==

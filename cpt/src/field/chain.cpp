@@ -109,8 +109,18 @@ void Chain::move_blocks(BlockMove& move, bool learning) {
   // A reach of 1 is a fresh draw, and this one overshoots.
   constexpr double farthest = 0.25;
   const bn::NormalStep step(1 - std::exp(2 * move.log_reach));
+  std::vector<double> own(network_->fields.size());
+  const auto weigh = [&](bn::Sites elements, const double* values, double* out) {
+    if (!network_->tabled.empty()) messages_(elements, values, out);
+    for (std::size_t i = 0; i < elements.size(); ++i) {
+      if (network_->is_open[elements[i]] == 0) continue;
+      for (std::size_t k = 0; k < own.size(); ++k) own[k] = values[k * elements.size() + i];
+      const std::size_t number = network_->open_number(elements[i]);
+      out[i] = messages_.open_message(network_->open[number], own, state_.own_scores[number]);
+    }
+  };
   const double rate = bn::move_blocks(state_.sample, *move.blocks, move.own, step,
-                                      chances_.take(count, count), messages_);
+                                      chances_.take(count, count), weigh);
   if (!learning) return;
   const double gain =
       std::min(2.0, std::sqrt(static_cast<double>(count))) / std::sqrt(++move.lessons);

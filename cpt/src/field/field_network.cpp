@@ -120,6 +120,10 @@ FieldNetwork::FieldNetwork(Structure given, models::Linkage links,
   movable = bn::independent_sets(graphs, tabled);
 }
 
+std::size_t FieldNetwork::open_number(std::size_t element) const {
+  return std::ranges::lower_bound(open, element, {}, &OpenElement::element) - open.begin();
+}
+
 void FieldNetwork::find_open_elements(bool all, std::uint64_t key) {
   std::vector<std::uint8_t> folds;
   for (const models::Inspection& inspection : structure.inspections)
@@ -163,11 +167,17 @@ void FieldNetwork::add_fields() {
     const double spacing = models::mean_spacing(right - left, top - bottom, linkage.x.size());
     const double length = layer.field->stated().fit_length ? extent / largest_side : 1;
     if (!(spacing > 0) || length < least_length * spacing) continue;
-    std::ranges::transform(sharp, is_open, sharp.begin(), std::bit_or());
+    // A core would hold back a block of a rough field, but a hole would hold back one of a smooth
+    // field. So of each size one partition leaves the open elements out, and one takes them in.
+    std::vector<std::uint8_t> holed = sharp;
+    for (const OpenElement& one : open) {
+      holed[one.element] = 1;
+      if (layer.node != layers.cover_node()) sharp[one.element] = 0;
+    }
     double side = least_side * spacing;
     for (; side < std::min(largest_side * length, 1.5 * extent); side *= growth) {
-      for (const double phase : {0.25, 0.75})
-        field.blocks.emplace_back(field.graph, side, phase, sharp);
+      field.blocks.emplace_back(field.graph, side, 0.25, holed);
+      field.blocks.emplace_back(field.graph, side, 0.75, sharp);
     }
     if (extent < largest_side * length)
       field.blocks.emplace_back(field.graph, HUGE_VAL, 0.5, sharp);

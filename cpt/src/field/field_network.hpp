@@ -55,6 +55,8 @@ struct FieldNetwork {
   FieldNetwork& operator=(const FieldNetwork&) = delete;
 
   std::size_t elements() const { return structure.elements.size(); }
+  /// Where an open element stands in `open`.
+  std::size_t open_number(std::size_t element) const;
 
   Structure structure;
   models::Linkage linkage;

@@ -168,9 +168,7 @@ class ChainRecord {
       for (std::size_t node = 0; node <= layers.cover_node(); ++node)
         coordinates[layers.node_axes()[node]] = static_cast<float>(batch.nodes[node][i]);
       if (network.is_open[kept[i]] != 0) {
-        const auto open =
-            std::ranges::lower_bound(network.open, kept[i], {}, &OpenElement::element);
-        const std::vector<double>& scores = state.own_scores[open - network.open.begin()];
+        const std::vector<double>& scores = state.own_scores[network.open_number(kept[i])];
         for (std::size_t k = 0; k < scores.size(); ++k)
           coordinates[layers.own_axes()[k]] = static_cast<float>(scores[k]);
       }

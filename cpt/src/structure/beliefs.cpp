@@ -217,4 +217,14 @@ Beliefs beliefs_of(Structure structure, const std::optional<models::Linkage>& li
   return beliefs;
 }
 
+Beliefs at_any_place(Beliefs beliefs) {
+  std::vector<double> mean(beliefs.edges.size() + 1);
+  for (const std::uint32_t own : beliefs.case_of_place)
+    std::ranges::transform(mean, beliefs.cases[own].probabilities, mean.begin(), std::plus());
+  for (double& probability : mean) probability /= static_cast<double>(beliefs.case_of_place.size());
+  beliefs.cases = {{0, std::move(mean)}};
+  beliefs.case_of_place = {0};
+  return beliefs;
+}
+
 }  // namespace brine::cpt

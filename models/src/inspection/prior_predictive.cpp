@@ -4,6 +4,7 @@
 #include <cmath>
 #include <functional>
 #include <map>
+#include <numeric>
 #include <tuple>
 
 #include "brine/models/internal/inspection_kind.hpp"
@@ -62,8 +63,9 @@ std::vector<LikeReadings> like_readings(const Inspection& inspection) {
   return groups;
 }
 
-/// At the median, or as near it as the side of every censored reading is known.
-std::optional<SurveyShare> median_share(const LikeReadings& like, const ReadingCdf& cdf) {
+/// At a quantile, or as near it as the side of every censored reading is known.
+std::optional<SurveyShare> share_at(double quantile, const LikeReadings& like,
+                                    const ReadingCdf& cdf) {
   constexpr double rounding = 1e-9;
   double lowest = -HUGE_VAL;
   double highest = HUGE_VAL;
@@ -72,7 +74,8 @@ std::optional<SurveyShare> median_share(const LikeReadings& like, const ReadingC
     if (like.side(reading) > 0) highest = std::min(highest, value);
   }
   if (lowest > highest) return std::nullopt;
-  const double level = std::clamp(like.sorted[like.sorted.size() / 2].first, lowest, highest);
+  const auto rank = static_cast<std::size_t>(quantile * static_cast<double>(like.sorted.size()));
+  const double level = std::clamp(like.sorted[rank].first, lowest, highest);
   double below = 0;
   for (const auto& [value, reading] : like.sorted) {
     // Rounded readings tie at the level, and half of those lie below it.
@@ -92,10 +95,10 @@ std::optional<SurveyShare> alarm_share(const LikeReadings& like, const Alarm& al
                      std::lerp(alarm.pfa, alarm.pod, active)};
 }
 
-bool is_surprising(const SurveyShare& share, std::size_t readings) {
-  // Fewer readings are not a survey, and a smaller gap changes no decision.
+/// A gap under `least_gap` changes no decision.
+bool is_surprising(const SurveyShare& share, std::size_t readings, double least_gap = 0.1) {
+  // Fewer readings are not a survey.
   constexpr std::size_t least_readings = 20;
-  constexpr double least_gap = 0.1;
   const double scatter = std::sqrt(share.expected * (1 - share.expected) / readings);
   const double gap = std::abs(share.observed - share.expected);
   return readings >= least_readings && gap >= least_gap && gap >= beyond_chance * scatter;
@@ -121,11 +124,11 @@ PriorPredictive::PriorPredictive(const Prior& prior, std::uint64_t seed) : model
   to_shares(weights_);
 }
 
-PredictiveCheck PriorPredictive::check(const Inspection& inspection, double level) const {
+PredictiveCheck PriorPredictive::check(const Inspection& inspection, double level,
+                                       bool survey) const {
   if (exact_range(inspection.method) != nullptr) return {};
   const auto error = ReadingModel::of(inspection.method);
   const auto state = StateModel::of(inspection.method);
-  const bool is_survey = inspection.mapped && !kind_of(inspection.method).cored;
   PredictiveCheck found;
   for (const LikeReadings& like : like_readings(inspection)) {
     const auto truths = true_values(*model_, values_, {&inspection, &like.first()});
@@ -140,12 +143,12 @@ PredictiveCheck PriorPredictive::check(const Inspection& inspection, double leve
         return mean([&](double truth) { return error->cdf(value, truth); });
       };
       add_tail_conflicts(like, cdf, level, found.readings);
-      if (is_survey) share = median_share(like, cdf);
+      if (survey) share = share_at(0.5, like, cdf);
     } else if (state) {
       const double active = mean([](double margin) { return margin <= 0 ? 1.0 : 0.0; });
       const ReadingCdf cdf = [&](double value) { return state->cdf(value, active); };
       if (state->has_densities()) add_tail_conflicts(like, cdf, level, found.readings);
-      if (is_survey) share = alarm_share(like, state->alarm(), active);
+      if (survey) share = alarm_share(like, state->alarm(), active);
     }
     if (share && is_surprising(*share, like.sorted.size())) found.shares.push_back(*share);
   }
@@ -159,6 +162,24 @@ PredictiveCheck PriorPredictive::check(const Inspection& inspection, double leve
     });
   }
   return found;
+}
+
+std::optional<SurveyShare> PriorPredictive::heavy_low_tail(const Inspection& covers) const {
+  const LikeReadings like = like_readings(covers).front();
+  const ReadingModel error = ReadingModel::of(covers.method).value();
+  const auto truths = true_values(*model_, values_, {&covers, &like.first()});
+  const ReadingCdf cdf = [&](double value) {
+    return std::transform_reduce(
+        truths.begin(), truths.end(), weights_.begin(), 0.0, std::plus(),
+        [&](double truth, double weight) { return weight * error.cdf(value, truth); });
+  };
+  for (const double quantile : {0.2, 0.1, 0.05}) {
+    const auto share = share_at(quantile, like, cdf);
+    if (share && share->observed > share->expected &&
+        is_surprising(*share, like.sorted.size(), share->expected / 2))
+      return share;
+  }
+  return std::nullopt;
 }
 
 }  // namespace brine::models

@@ -21,16 +21,9 @@ void keep_distinct(std::vector<Item>& items) {
 }
 
 double usual_spacing(const std::vector<double>& lines) {
-  if (lines.size() < 2) return 0;
-  std::vector<double> steps(lines.size() - 1);
-  for (std::size_t i = 0; i < steps.size(); ++i) steps[i] = lines[i + 1] - lines[i];
-  std::ranges::sort(steps);
-  const double median = steps[(steps.size() - 1) / 2];
-  // Rounded coordinates make the steps differ a little, and their mean is then the truer spacing.
-  std::erase_if(steps, [&](double step) { return std::abs(step - median) > position_slack; });
-  double sum = 0;
-  for (const double step : steps) sum += step;
-  return rounded_position(sum / steps.size());
+  std::vector<double> steps;
+  for (std::size_t i = 1; i < lines.size(); ++i) steps.push_back(lines[i] - lines[i - 1]);
+  return usual_step(std::move(steps));
 }
 
 std::vector<double> line_holding(double position, const GridLines& elements) {
@@ -44,6 +37,17 @@ std::vector<double> line_holding(double position, const GridLines& elements) {
 }
 
 }  // namespace
+
+double usual_step(std::vector<double> steps) {
+  if (steps.empty()) return 0;
+  std::ranges::sort(steps);
+  const double median = steps[(steps.size() - 1) / 2];
+  // Rounded coordinates make the steps differ a little, and their mean is then the truer spacing.
+  std::erase_if(steps, [&](double step) { return std::abs(step - median) > position_slack; });
+  double sum = 0;
+  for (const double step : steps) sum += step;
+  return rounded_position(sum / steps.size());
+}
 
 SurveyGrid survey_grid(const Inspection& inspection) {
   std::vector<std::pair<double, double>> positions;
@@ -66,6 +70,8 @@ SurveyGrid survey_grid(const Inspection& inspection) {
     grid.x.spacing = usual_spacing(grid.x.lines);
     grid.y.spacing = usual_spacing(grid.y.lines);
   }
+  if (inspection.spacing[0] > 0) grid.x.spacing = inspection.spacing[0];
+  if (inspection.spacing[1] > 0) grid.y.spacing = inspection.spacing[1];
   return grid;
 }
 

@@ -6,6 +6,7 @@
 #include "brine/base/internal/text.hpp"
 #include "brine/models/internal/inspection_kind.hpp"
 #include "study/sections.hpp"
+#include "study/zone_maps.hpp"
 #include "tables/cells/cell.hpp"
 #include "tables/cells/levels.hpp"
 
@@ -20,11 +21,10 @@ struct ZonedTable {
 };
 
 /// The zone of each reading of each inspection, by its number. It adds new `names`.
-std::vector<std::vector<std::size_t>> number_zones(const std::vector<ReadingZones>& labels,
-                                                   const Study& study,
-                                                   std::vector<std::string>& names,
-                                                   std::vector<ZonedTable>& tables) {
-  std::vector<std::vector<std::size_t>> numbers(labels.size());
+std::vector<ZoneNumbers> number_zones(const std::vector<ReadingZones>& labels, const Study& study,
+                                      std::vector<std::string>& names,
+                                      std::vector<ZonedTable>& tables) {
+  std::vector<ZoneNumbers> numbers(labels.size());
   for (std::size_t i = 0; i < labels.size(); ++i) {
     const models::Inspection& inspection = study.inspections[i].inspection;
     ZonedTable table{inspection.name, {}, "so it is assessed without these readings"};
@@ -57,8 +57,7 @@ void warn_of_missing_zones(const std::vector<std::string>& names, const ZonedTab
   }
 }
 
-void share_out(StudyInspection whole, const std::vector<std::size_t>& zone_of_reading,
-               Study& study) {
+void share_out(StudyInspection whole, const ZoneNumbers& zone_of_reading, Study& study) {
   if (zone_of_reading.empty()) {
     for (Zone& zone : study.zones) zone.inspections.push_back(whole);
     if (models::exact_range(whole.inspection.method) != nullptr) return;
@@ -69,11 +68,13 @@ void share_out(StudyInspection whole, const std::vector<std::size_t>& zone_of_re
                      whole.inspection.name, in_quotes(study.zone_column), study.zones[0].name)});
     return;
   }
+  const auto spacings = spacing_in_zones(whole.inspection, zone_of_reading, study.zones.size());
   const std::vector<models::Reading> readings = std::exchange(whole.inspection.readings, {});
   std::vector parts(study.zones.size(), whole);
   for (std::size_t k = 0; k < readings.size(); ++k)
     parts[zone_of_reading[k]].inspection.readings.push_back(readings[k]);
   for (std::size_t zone = 0; zone < parts.size(); ++zone) {
+    parts[zone].inspection.spacing = spacings[zone];
     if (!parts[zone].inspection.readings.empty())
       study.zones[zone].inspections.push_back(std::move(parts[zone]));
   }
@@ -83,12 +84,17 @@ void read_own_parameters(const Section& section, const std::vector<std::string>&
                          Study& study) {
   std::vector<bool> described(names.size());
   for (const Section& keys : section.sections("zone")) {
-    keys.allow_only({"name", "parameters"});
+    keys.allow_only({"name", "parameters", "at"});
     const std::size_t number = keys.require("name").choice(names);
     if (described[number]) keys.require("name").reject("that zone is described twice");
     described[number] = true;
     Zone& zone = study.zones[number];
-    zone.own_parameters = read_parameters(keys.require("parameters").section(), study, zone.prior);
+    if (const auto at = keys.find("at")) {
+      zone.at = read_covariate_values(*at, study.calibrate.value_or(CalibrateSettings()).covariates,
+                                      study.zone_column);
+    }
+    if (const auto parameters = keys.find("parameters"))
+      zone.own_parameters = read_parameters(parameters->section(), study, zone.prior);
   }
 }
 
@@ -120,12 +126,13 @@ void read_zones(const Section& section, const std::vector<ReadingZones>& labels,
                      "chloride; add that column to tell them apart",
                      in_quotes(study.zone_column))});
   }
-  const auto numbers = number_zones(labels, study, names, tables);
+  auto numbers = number_zones(labels, study, names, tables);
   if (names.empty()) section.require("zones").reject("no table of the study has that column");
   for (const ZonedTable& table : tables) warn_of_missing_zones(names, table, study.warnings);
   if (of_cores != covariates.end()) of_cores->levels = names;
   if (of_cores != covariates.end() && names.size() == 1) covariates.erase(of_cores);
   for (const std::string& name : names) study.zones.push_back({name, study.prior});
+  zone_by_position(study, numbers);
   for (std::size_t i = 0; i < numbers.size(); ++i)
     share_out(study.inspections[i], numbers[i], study);
   read_own_parameters(section, names, study);

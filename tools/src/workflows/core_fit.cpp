@@ -9,6 +9,7 @@
 #include "brine/models/internal/covariate_design.hpp"
 #include "brine/models/internal/population.hpp"
 #include "brine/models/internal/specimen_checks.hpp"
+#include "brine/models/internal/statistics.hpp"
 #include "workflows/given_error.hpp"
 
 namespace brine {
@@ -92,14 +93,18 @@ std::shared_ptr<const CoreFit> fit_cores(const Study& study, const Execution& ex
   return std::make_shared<const CoreFit>(CoreFit{std::move(fit), procedure, std::move(posterior)});
 }
 
+std::vector<double> own_values(const Study& study, const models::Covariate& covariate) {
+  std::vector<double> values(study.profiles.size());
+  for (std::size_t i = 0; i < values.size(); ++i)
+    values[i] = covariate.values.at(number_among_all(study, i));
+  return values;
+}
+
 models::CovariateValues covariates_at(const Study& study) {
   models::CovariateValues at = study.at;
   for (const models::Covariate& covariate : covariates_of(study)) {
     if (!covariate.levels.empty() || study.profiles.empty()) continue;
-    double sum = 0;
-    for (std::size_t i = 0; i < study.profiles.size(); ++i)
-      sum += covariate.values.at(number_among_all(study, i));
-    at.try_emplace(covariate.name, sum / static_cast<double>(study.profiles.size()));
+    at.try_emplace(covariate.name, models::mean_of(own_values(study, covariate)));
   }
   return at;
 }

@@ -8,6 +8,7 @@
 #include "brine/models/internal/cover_sample.hpp"
 #include "brine/models/internal/population_posterior.hpp"
 #include "brine/tools/calibrate.hpp"
+#include "workflows/map_layout.hpp"
 
 namespace brine {
 
@@ -29,12 +30,17 @@ struct ZoneContext {
   std::shared_ptr<const std::vector<std::vector<models::Inspection>>> cover_inspections;
   /// Whether this zone or another has a map.
   bool has_map = false;
+  /// Where the other zones have readings, if gaps are to be filled.
+  Places other_places;
 };
 
 /// Throws InputError for a study that zone_studies() has still to split.
 void require_one_zone(const Study& study);
 
 std::shared_ptr<const CoreFit> fit_cores(const Study& study, const Execution& execution);
+
+/// The values that the study's own cores have, which for a zone may be none.
+std::vector<double> own_values(const Study& study, const models::Covariate& covariate);
 
 /// Study::at, and for a number that it leaves out the mean of the study's own cores.
 models::CovariateValues covariates_at(const Study& study);

@@ -54,11 +54,14 @@ void fill_along(std::size_t axis, double spacing, std::vector<double> lines,
 
 }  // namespace
 
-void fill_gaps(MapLayout& layout) {
+void fill_gaps(MapLayout& layout, const Places* taken) {
   std::vector<Centre> centres(layout.x.size());
   for (std::size_t i = 0; i < centres.size(); ++i) centres[i] = {{layout.x[i], layout.y[i]}, i};
   fill_along(1, layout.spacing_y, layout.y, centres);
   fill_along(0, layout.spacing_x, layout.x, centres);
+  std::erase_if(centres, [&](const Centre& centre) {
+    return !centre.element && taken != nullptr && taken->contains(centre.position);
+  });
   layout.filled = centres.size() - layout.x.size();
   if (layout.filled == 0) return;
   sort_along(1, centres);

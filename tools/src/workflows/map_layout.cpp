@@ -240,7 +240,7 @@ MapLayout lay_out_map(std::span<const models::Inspection> inspections, const mod
     layout.elements.back().readings.push_back(reading.index);
   }
   for (const PlacedSurvey& survey : surveys) warn_of_placement(survey, surveys, layout);
-  if (choices.fill_gaps) fill_gaps(layout);
+  if (choices.fill_gaps) fill_gaps(layout, choices.taken);
   add_unpositioned(inspections, prior, choices, layout);
   add_samples(inspections, choices, layout);
   return layout;

@@ -1,6 +1,8 @@
 #pragma once
 
+#include <array>
 #include <optional>
+#include <set>
 #include <span>
 #include <vector>
 
@@ -36,10 +38,14 @@ struct MapLayout {
   std::size_t counted() const { return x.empty() ? sampled : x.size(); }
 };
 
+using Places = std::set<std::array<double, 2>>;
+
 struct LayoutChoices {
   /// The inspections whose readings are each from another place.
   std::vector<std::size_t> samples;
   bool fill_gaps = false;
+  /// Those of other zones, which are no gaps. It may be null.
+  const Places* taken = nullptr;
 };
 
 /// Whether any inspection has positions.
@@ -54,6 +60,6 @@ MapLayout lay_out_map(std::span<const models::Inspection> inspections, const mod
                       const Execution& execution, const LayoutChoices& choices = {});
 
 /// Adds an element wherever the grid has a gap between two of a row or column.
-void fill_gaps(MapLayout& layout);
+void fill_gaps(MapLayout& layout, const Places* taken);
 
 }  // namespace brine

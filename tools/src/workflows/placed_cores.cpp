@@ -30,10 +30,24 @@ models::ChlorideTest test_of_cores(const Study& study, const Calibration& calibr
   return {given_error(settings).value(), settings.relative_error};
 }
 
-void place_cores(const Study& study, const Calibration& calibration, Situation& situation) {
+/// Why the cores cannot stand on the map even with positions, and what can be done; or nothing.
+std::string obstacle_to_placing(const Study& study, const Calibration& calibration) {
   // Each takes as long as thirty elements, and so many are seldom aimed.
   constexpr std::size_t most_cores = 100;
-  if (study.profiles.size() > most_cores || calibration.procedure != Procedure::joint) return;
+  for (const models::Covariate& covariate : study.calibrate.value().covariates) {
+    if (covariate.map_axis || covariate.name == study.zone_column) continue;
+    return fmt::format(
+        "The map has one {} for all its elements, so it cannot hold them; use x or y as the "
+        "covariate in its place, and give the cores those columns",
+        covariate.name);
+  }
+  if (study.profiles.size() <= most_cores && calibration.procedure == Procedure::joint) return "";
+  return fmt::format(
+      "A map corrects that for up to {} cores with columns x and y, by procedure = \"joint\"",
+      most_cores);
+}
+
+void place_cores(const Study& study, const Calibration& calibration, Situation& situation) {
   ResolvedInspections& evidence = situation.evidence;
   const auto number = static_cast<std::uint32_t>(evidence.inspections.size());
   models::Inspection cores{"the cores of [calibrate]", test_of_cores(study, calibration), {}, true};
@@ -67,7 +81,8 @@ void place_cores(const Study& study, const Calibration& calibration, Situation& 
 void place_calibration_cores(const Study& study, const Calibration& calibration,
                              Situation& situation) {
   if (situation.layout.x.empty()) return;
-  place_cores(study, calibration, situation);
+  const std::string obstacle = obstacle_to_placing(study, calibration);
+  if (obstacle.empty()) place_cores(study, calibration, situation);
   const ResolvedInspections& evidence = situation.evidence;
   const bool could_guide = std::ranges::any_of(evidence.inspections, [](const auto& inspection) {
     return inspection.mapped && models::sees_state(inspection.method);
@@ -79,9 +94,9 @@ void place_calibration_cores(const Study& study, const Calibration& calibration,
       {"cores_may_be_aimed",
        fmt::format(
            "the map does not hold {} of [calibrate]. Such cores are taken to be from places "
-           "chosen at random; if they were aimed at bad ones, the answer is too gloomy. "
-           "Give them columns x and y, and the map corrects that",
-           models::format_count(unplaced, "core"))});
+           "chosen at random; if they were aimed at bad ones, the answer is too gloomy. {}",
+           models::format_count(unplaced, "core"),
+           obstacle.empty() ? "Give them columns x and y, and the map corrects that" : obstacle)});
 }
 
 }  // namespace brine

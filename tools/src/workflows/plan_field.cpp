@@ -217,12 +217,8 @@ FieldAppraisal appraise_inspections(const Study& study, const FieldPlan& field,
       options, [](const auto& option) { return models::kind_of(option.method).cored; });
   Situation situation =
       situation_of(study, std::move(evidence), start, execution, plans_core ? 1 : 0);
-  MapLayout& layout = situation.layout;
-  // The places of a sample cannot be found again, so the plan is for one more place of the member.
-  const bool sampled = layout.x.empty() && layout.sampled > 0;
-  if (sampled) layout.elements.insert(layout.elements.begin(), cpt::Element());
-  cpt::Structure structure = situation.take_structure();
-  if (sampled) structure.mapped = 1;
+  const MapLayout& layout = situation.layout;
+  const cpt::Structure structure = situation.take_structure();
   const bool mapped = !layout.x.empty();
   // Runs after the first only gauge its error. They are coarser, so they overstate it if anything,
   // and another element stands for each group of a map.
@@ -234,10 +230,12 @@ FieldAppraisal appraise_inspections(const Study& study, const FieldPlan& field,
     if (run > 0)
       asked.tolerance = {std::min(4 * asked.tolerance.absolute, 0.5),
                          std::min(4 * asked.tolerance.relative, 0.5)};
+    cpt::Beliefs beliefs = cpt::beliefs_of(structure, situation.linkage, asked, planned,
+                                           {.quantile = run == 0 ? 0.5 : 0.1}, own);
+    // The places of a sample cannot be found again, so the plan is for any one of them.
+    if (!mapped && layout.sampled > 0) beliefs = cpt::at_any_place(std::move(beliefs));
     runs[run] = std::make_unique<Valuation>(
-        value_options(cpt::beliefs_of(structure, situation.linkage, asked, planned,
-                                      {.quantile = run == 0 ? 0.5 : 0.1}, own),
-                      costs, appraisal.repair_times, options));
+        value_options(std::move(beliefs), costs, appraisal.repair_times, options));
   };
   // A map's runs take turns, as each may need all the memory.
   parallel_chunks(runs.size(), mapped ? runs.size() : 1, [&](std::size_t begin, std::size_t end) {

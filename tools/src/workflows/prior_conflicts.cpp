@@ -28,20 +28,43 @@ Warning map_share_warning(const models::Inspection& inspection, const models::Su
 void find_prior_conflicts(const Study& study, const models::Prior& prior,
                           const ResolvedInspections& evidence, std::uint64_t seed, Update& result) {
   // The network of a spot judges each reading by the others too.
-  const bool has_places = is_map(evidence.inspections) || !evidence.state_samples.empty();
-  if (!has_places && evidence.cover_samples.empty()) return;
+  if (!is_map(evidence.inspections) && evidence.state_samples.empty()) return;
   const models::PriorPredictive predictive(prior, seed);
   for (std::size_t i = 0; i < evidence.inspections.size(); ++i) {
     const models::Inspection& inspection = evidence.inspections[i];
-    const bool is_cover_sample = std::ranges::count(evidence.cover_samples, i) > 0;
-    if (!has_places && !is_cover_sample) continue;
-    const auto check = predictive.check(inspection, conflict_level(inspection.readings.size()));
+    if (std::ranges::count(evidence.cover_samples, i) > 0) continue;
+    const bool survey = inspection.mapped ? !models::kind_of(inspection.method).cored
+                                          : std::ranges::count(evidence.state_samples, i) > 0;
+    const auto check =
+        predictive.check(inspection, conflict_level(inspection.readings.size()), survey);
     for (const auto& [reading, tail] : check.readings)
       result.conflicts.push_back({i, reading, tail});
-    if (shares_scores(prior) || is_cover_sample || study.inspections[i].offset) continue;
+    if (shares_scores(prior) || study.inspections[i].offset) continue;
     for (const auto& share : check.shares) {
       result.warnings.push_back(map_share_warning(inspection, share));
     }
+  }
+}
+
+void check_cover_samples(const Study& study, const Situation& situation, std::uint64_t seed,
+                         Update& result) {
+  if (situation.evidence.cover_samples.empty()) return;
+  const models::PriorPredictive predictive(situation.prior, seed);
+  for (const std::size_t i : situation.evidence.cover_samples) {
+    const models::Inspection& covers = study.inspections[i].inspection;
+    const auto check = predictive.check(covers, conflict_level(covers.readings.size()), false);
+    for (const auto& [reading, tail] : check.readings)
+      result.conflicts.push_back({i, reading, tail});
+    const auto tail = predictive.heavy_low_tail(covers);
+    if (!tail) continue;
+    result.warnings.push_back(
+        {"thin_covers_exceed_fit",
+         fmt::format("{}: {:.0f} % of its covers lie below {:.3g} mm, where the fitted "
+                     "distribution has {:.2g} %, so the risk is understated. If the thin ones are "
+                     "of one part, such as a dropped mat, make that a zone; otherwise try another "
+                     "dist for cover under [parameters]",
+                     covers.name, 100 * tail->observed,
+                     tail->below.value_or(0) / models::millimetre, 100 * tail->expected)});
   }
 }
 

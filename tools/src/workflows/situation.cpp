@@ -3,10 +3,12 @@
 #include <fmt/core.h>
 
 #include <algorithm>
+#include <cmath>
+#include <numbers>
 
 #include "brine/base/internal/warnings.hpp"
 #include "brine/models/internal/inspection_kind.hpp"
-#include "brine/models/internal/statistics.hpp"
+#include "brine/models/internal/population.hpp"
 #include "workflows/covariate_checks.hpp"
 #include "workflows/sharing_checks.hpp"
 
@@ -37,22 +39,44 @@ models::Prior placed_prior(const Study& study, const Situation& situation) {
   return prior;
 }
 
+/// A sample speaks of the member, but any other reading with no position ties the answer to a spot.
+void warn_of_one_place(const Study& study, Situation& situation) {
+  if (situation.evidence.cover_samples.empty() || !situation.layout.elements.empty()) return;
+  for (std::size_t i = 0; i < study.inspections.size(); ++i) {
+    const models::Inspection& inspection = situation.evidence.inspections[i];
+    if (inspection.readings.empty() || models::exact_range(inspection.method) != nullptr) continue;
+    situation.warnings.push_back(
+        {"answer_for_one_place",
+         fmt::format("the answer is for the place of {}, and the sample of covers is only its "
+                     "starting point. For the whole member, {}",
+                     inspection.name,
+                     models::kind_of(inspection.method).cored
+                         ? "move the cores to [calibrate]"
+                         : "set sample = true in that inspection too")});
+    return;
+  }
+}
+
 bool has_map_trend(const Study& study, const MapLayout& layout) {
   return study.calibrate && !layout.x.empty() &&
          std::ranges::any_of(study.calibrate->covariates,
                              [](const auto& covariate) { return covariate.map_axis.has_value(); });
 }
 
-/// Before its inspections, a map is spoken for by its middle.
-models::CovariateValues place_of_answer(const Study& study, const MapLayout& layout) {
-  models::CovariateValues at = covariates_at(study);
-  if (!study.calibrate || layout.x.empty()) return at;
-  for (const models::Covariate& covariate : study.calibrate->covariates) {
-    if (!covariate.map_axis) continue;
-    at[covariate.name] =
-        models::mean_of(*covariate.map_axis == 0 ? layout.x : layout.y) / covariate.metres;
+/// Each draw is moved to another element, so that together they span the trend over the map.
+models::UncertainPopulation over_the_map(const models::Population& with_slopes,
+                                         const MapLayout& layout) {
+  models::Population spread{with_slopes.members};
+  const std::size_t draws = with_slopes.draws.size();
+  for (std::size_t i = 0; i < draws; ++i) {
+    // By the golden ratio, which spreads them evenly whatever the order of the draws.
+    const auto element = static_cast<std::size_t>(
+        std::fmod(static_cast<double>(i) * std::numbers::phi, 1) * layout.x.size());
+    const std::array place{layout.x[element], layout.y[element]};
+    spread.draws.push_back(
+        models::population_at({with_slopes.members, {with_slopes.draws[i]}}, place).draws[0]);
   }
-  return at;
+  return {std::move(spread)};
 }
 
 /// Those of laboratories are parameters of the model, and those of samples of covers in the prior.
@@ -133,13 +157,15 @@ Situation situation_of(const Study& study, ResolvedInspections evidence,
   const models::Prior stated = placed_prior(study, situation);
   situation.layout = lay_out_map(
       inspections, with_population(start.prior, situation.covers.population), execution,
-      {situation.evidence.state_samples, study.fill_gaps && first_field(stated).has_value()});
+      {situation.evidence.state_samples, study.fill_gaps && first_field(stated).has_value(),
+       study.zone_context ? &study.zone_context->other_places : nullptr});
   append(situation.warnings, situation.layout.warnings);
   warn_of_clusters(study, inspections, situation.warnings);
+  warn_of_one_place(study, situation);
   check_place_of_answer(study, situation.layout, situation.warnings);
   if (start.calibration) place_calibration_cores(study, *start.calibration, situation);
 
-  PopulationPlace place{place_of_answer(study, situation.layout)};
+  PopulationPlace place{covariates_at(study), has_map_trend(study, situation.layout)};
   const auto calibrated = [&] {
     return start.cores ? population_of(*start.cores, study, place) : models::UncertainPopulation();
   };
@@ -153,13 +179,14 @@ Situation situation_of(const Study& study, ResolvedInspections evidence,
     const models::Prior prior = with_population(stated, population);
     return situation.cored_model ? situation.cored_model->extended(prior) : prior;
   };
-  const models::UncertainPopulation of_cores = calibrated();
+  models::UncertainPopulation of_cores = calibrated();
+  if (place.along_map) of_cores = over_the_map(of_cores.population, situation.layout);
   separate_cores(study, of_cores.population, planned_cores, situation);
   situation.before = prior_with(of_spots(of_cores));
   situation.prior = prior_with(of_spots(of_cores).joined(situation.covers.population));
   link_elements(study, situation);
   if (!situation.linkage || situation.prior.population() == nullptr) return situation;
-  place = {place.at, !situation.layout.x.empty(), situation.evidence.inspected_profiles};
+  place.unseen = situation.evidence.inspected_profiles;
   const models::UncertainPopulation unseen = calibrated();
   if (!place.unseen.empty() && !unseen.posterior) {
     throw InputError(

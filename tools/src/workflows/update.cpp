@@ -35,7 +35,7 @@ void warn_of_conflicts(const Study& study, Update& result) {
     const models::Inspection& inspection = study.inspections[i].inspection;
     const models::Reading& reading = inspection.readings[worst->reading];
     const auto count = std::ranges::count(result.conflicts, i, &ReadingConflict::inspection);
-    const bool alone = result.map || result.sampled_places || result.sampled_cover ||
+    const bool alone = result.map || result.sampled_places ||
                        study.inspections.size() + inspection.readings.size() == 2;
     std::string which = "the reading";
     if (inspection.readings.size() > 1 && reading.line > 0) {
@@ -139,6 +139,7 @@ Update update(const Study& study, const UpdateOptions& options, const Execution&
   find_prior_conflicts(study, start.prior, resolved, execution.seed, result);
   Situation situation = situation_of(study, std::move(resolved), start, execution);
   append(result.warnings, situation.warnings);
+  check_cover_samples(study, situation, execution.seed, result);
   if (situation.layout.counted() > 0 || situation.linkage)
     result.map = described_map(situation.layout, situation.evidence.inspections);
   const UpdateProblem problem{study, situation, options, execution};

@@ -5,6 +5,7 @@
 
 #include "brine/base/internal/warnings.hpp"
 #include "brine/cpt/internal/field_posterior.hpp"
+#include "brine/models/internal/curve.hpp"
 #include "workflows/update_problem.hpp"
 
 namespace brine {
@@ -27,6 +28,20 @@ void add_fields(const cpt::FieldPosterior& posterior, const models::Model& model
   }
 }
 
+void warn_of_rare_answer(const Study& study, bool is_spot, Update& result) {
+  // The curve rests on 65,536 cases, of which some dozens must have depassivated.
+  constexpr double least_resolved = 1e-3;
+  const auto answers = probabilities_at(result.curve, study.times);
+  const auto is_rare = [](double answer) { return answer > 0 && answer < least_resolved; };
+  const bool rare_target = is_rare(models::normal_cdf(-study.target_reliability));
+  if (!rare_target && !(is_spot && std::ranges::any_of(answers, is_rare))) return;
+  result.warnings.push_back(
+      {"rare_answer_is_rough",
+       fmt::format("with fields or offsets, a probability under 0.1 % says only that it is very "
+                   "small{}. A study without correlation_length and offset resolves smaller ones",
+                   rare_target ? ", so the service life at this target is rough" : "")});
+}
+
 }  // namespace
 
 void update_by_fields(const UpdateProblem& problem, cpt::Structure structure, Update& result) {
@@ -35,10 +50,12 @@ void update_by_fields(const UpdateProblem& problem, cpt::Structure structure, Up
   std::optional<cpt::Assessment> exact;
   if (situation.links_only_populations && situation.evidence.cover_samples.empty())
     exact.emplace(structure, problem.execution);
+  const bool is_spot = structure.is_spot;
   const cpt::FieldPosterior posterior(std::move(structure), situation.linkage.value(),
                                       {study.times, study.tolerance}, problem.execution);
   append(result.warnings, posterior.warnings());
   set_curves(problem, posterior.curves(study.target_reliability), result);
+  warn_of_rare_answer(study, is_spot, result);
   if (exact) add_effects_of_fitted_map(study, *exact, result);
   set_parameters(posterior.parameters(), false, result);
   MapUpdate& map = result.map.value();

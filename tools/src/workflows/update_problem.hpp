@@ -50,5 +50,8 @@ double conflict_level(std::size_t readings);
 /// Finds the readings that the prior makes unlikely, and warns of maps that it does as a whole.
 void find_prior_conflicts(const Study& study, const models::Prior& prior,
                           const ResolvedInspections& evidence, std::uint64_t seed, Update& result);
+/// The same for samples of covers, which are judged by the distribution that was fitted to them.
+void check_cover_samples(const Study& study, const Situation& situation, std::uint64_t seed,
+                         Update& result);
 
 }  // namespace brine

@@ -3,8 +3,10 @@
 #include <algorithm>
 
 #include "brine/base/internal/warnings.hpp"
+#include "brine/models/internal/survey_grid.hpp"
 #include "workflows/core_fit.hpp"
 #include "workflows/samples.hpp"
+#include "workflows/sharing_checks.hpp"
 
 namespace brine {
 namespace {
@@ -19,6 +21,14 @@ void keep_cores_of_zone(const Study& whole, std::size_t zone, Study& own, ZoneCo
     if (zones != covariates.end() && zones->values[i] != level) continue;
     context.profiles.push_back(i);
     own.profiles.push_back(whole.profiles[i]);
+  }
+}
+
+void add_places(const Zone& zone, Places& places) {
+  for (const StudyInspection& made : zone.inspections) {
+    if (!made.inspection.mapped) continue;
+    for (const models::Reading& reading : made.inspection.readings)
+      places.insert({models::rounded_position(reading.x), models::rounded_position(reading.y)});
   }
 }
 
@@ -66,11 +76,15 @@ std::vector<Study> zone_studies(const Study& study, const Execution& execution) 
       const models::Prior& prior = study.zones[other].prior;
       context.has_map |= std::ranges::any_of(
           study.zones[other].inspections, [](const auto& made) { return made.inspection.mapped; });
-      if (other == i || (*covers)[other].empty()) continue;
+      if (other == i) continue;
+      if (study.fill_gaps && first_field(zone.prior))
+        add_places(study.zones[other], context.other_places);
+      if ((*covers)[other].empty()) continue;
       context.other_covers.push_back({prior.distribution(prior.model().parameter_index("cover")),
                                       models::all_observations((*covers)[other])});
     }
     studies[i].prior = zone.prior;
+    for (const auto& [covariate, value] : zone.at) studies[i].at[covariate] = value;
     studies[i].inspections = zone.inspections;
     keep_cores_of_zone(study, i, studies[i], context);
     if (cores) warn_of_unseen_overrides(zone, *cores, studies[i].warnings);

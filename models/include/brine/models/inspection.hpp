@@ -1,5 +1,6 @@
 #pragma once
 
+#include <array>
 #include <cstddef>
 #include <cstdint>
 #include <limits>
@@ -115,6 +116,8 @@ struct Inspection {
   InspectionMethod method;
   std::vector<Reading> readings;
   bool mapped = false;
+  /// Of its grid along x and y, if it is part of a larger map; at 0 its own positions decide.
+  std::array<double, 2> spacing = {};
 };
 
 /// Throws InputError, naming the inspection, for a POD outside 0 to 1 and the like.

@@ -55,6 +55,8 @@ struct Zone {
   std::vector<std::string> own_parameters;
   /// Those of the study's inspections that were made in it, with the readings taken there.
   std::vector<StudyInspection> inspections;
+  /// These stand in place of the study's.
+  models::CovariateValues at = {};
 };
 
 struct ZoneContext;

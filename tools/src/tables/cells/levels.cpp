@@ -6,14 +6,31 @@
 
 #include "brine/base/diagnostics.hpp"
 #include "brine/base/internal/text.hpp"
+#include "brine/base/internal/utf8.hpp"
 #include "tables/cells/cell.hpp"
 
 namespace brine::io {
 namespace {
 
+/// Without the accents of Western Europe, and in lower case for those letters, Greek and Cyrillic.
+std::string folded_letters(std::string_view text) {
+  // For the codes from 0xC0, and again from 0xE0.
+  constexpr std::string_view unaccented = "aaaaaaaceeeeiiiidnoooooxouuuuyps";
+  std::string folded;
+  while (!text.empty()) {
+    auto [code, bytes] = first_character(text);
+    text.remove_prefix(std::max<std::size_t>(bytes, 1));
+    if (code >= 0xC0 && code <= 0xFF) code = unaccented[code % unaccented.size()];
+    if ((code >= 0x391 && code <= 0x3A9) || (code >= 0x410 && code <= 0x42F)) code += 0x20;
+    const bool is_accent = code >= 0x300 && code <= 0x36F;
+    if (!is_accent) append_utf8(folded, code);
+  }
+  return lower_case(folded);
+}
+
 /// "Splash zone" and "splash-zone" are alike. Levels "-1" and "1", or "1.1" and "11", are not.
 std::string bare_spelling(std::string_view text) {
-  const std::string plain = lower_case(with_plain_signs(text));
+  const std::string plain = folded_letters(with_plain_signs(text));
   std::string bare;
   for (std::size_t i = 0; i < plain.size(); ++i) {
     const bool before_digit = i + 1 < plain.size() && is_digit(plain[i + 1]);

@@ -91,6 +91,11 @@ models::Covariate read_covariate(Table& table, std::size_t column, bool named, c
   for (std::size_t core = 0; core < all.size(); ++core) {
     const std::size_t row = stating_row(table, column, all[core], profiles[core], rows[core][0]);
     if (!named) {
+      if (!looks_like_value(table.text(row, column))) {
+        throw InputError(fmt::format("{}: {} under {} is not a number; correct it",
+                                     table.place(row), in_quotes(table.text(row, column)),
+                                     in_quotes(table.heading(column))));
+      }
       covariate.values.push_back(table.number(row, column).value());
       continue;
     }

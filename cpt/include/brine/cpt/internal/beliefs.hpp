@@ -40,4 +40,8 @@ Beliefs beliefs_of(Structure structure, const std::optional<models::Linkage>& li
                    Question question, std::span<const PlannedReading> options,
                    const Grouping& grouping, const Execution& execution);
 
+/// Those of one place that is picked at random, among places that differ only in their indications
+/// and potentials.
+Beliefs at_any_place(Beliefs beliefs);
+
 }  // namespace brine::cpt

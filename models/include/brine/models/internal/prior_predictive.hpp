@@ -36,8 +36,11 @@ class PriorPredictive {
  public:
   PriorPredictive(const Prior& prior, std::uint64_t seed);
 
-  /// A reading is unlikely when its tail probability is under `level`.
-  PredictiveCheck check(const Inspection& inspection, double level) const;
+  /// A reading is unlikely when its tail probability is under `level`. Only a `survey`, whose
+  /// readings are of different places, has shares.
+  PredictiveCheck check(const Inspection& inspection, double level, bool survey) const;
+  /// The low end of a survey of covers, if it holds clearly more readings than the prior expects.
+  std::optional<SurveyShare> heavy_low_tail(const Inspection& covers) const;
 
  private:
   const Model* model_;

@@ -28,6 +28,9 @@ struct SurveyGrid {
   std::size_t positions = 0;
 };
 
+/// The spacing that these distances between neighbours show; 0 if there are none.
+double usual_step(std::vector<double> steps);
+
 /// Of a mapped inspection. Cores are always points.
 SurveyGrid survey_grid(const Inspection& inspection);
 
