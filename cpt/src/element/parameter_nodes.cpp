@@ -93,6 +93,16 @@ ParameterNodes::ParameterNodes(const ElementSampler& sampler, std::span<const do
   highest_level_ = std::max(std::ilogb(widest), lowest_level);
 }
 
+bool ParameterNodes::is_small() const {
+  // In sds of a common node: the range of its shared states.
+  constexpr double range = 6;
+  // Each has a table of its own. With more, a row for each law costs less.
+  constexpr double most_common_states = 12;
+  double states = 1;
+  for (const Common& node : common_) states *= 1 + range / node.spacing;
+  return highest_level_ && states <= most_common_states;
+}
+
 double ParameterNodes::kernel_sd(std::size_t node, int level) const {
   return std::ldexp(varying_[node].sd, varying_[node].levelled ? level : 0);
 }

@@ -44,8 +44,9 @@ class ParameterNodes {
   ParameterNodes(const ElementSampler& sampler, std::span<const double> times, double reach,
                  int refinements);
 
-  /// Whether the folded readings confine every node, so that all laws read the same few states.
-  bool is_small() const { return highest_level_.has_value(); }
+  /// Whether the folded readings confine every node, and the common nodes have few states, so
+  /// that all laws read the same few rows.
+  bool is_small() const;
   /// The states that a law needs; nothing if it is too narrow for kernels, or needs too many.
   std::optional<NodeBox> box(const Gaussian& law) const;
   /// Over the states of `whole`, which includes the law's `own` box.

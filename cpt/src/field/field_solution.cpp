@@ -10,6 +10,7 @@
 
 #include "brine/base/internal/parallel.hpp"
 #include "field/chain.hpp"
+#include "field/time_table.hpp"
 
 namespace brine::cpt {
 namespace {
@@ -273,6 +274,31 @@ void warn_of_sampling_error(const Schedule& schedule, FieldSolution& solution) {
                    *usual, solution.sweeps)});
 }
 
+/// The table gives an element beyond its last states the probabilities of those.
+void warn_of_elements_beyond_table(FieldSolution& solution) {
+  constexpr double tolerated_share = 0.01;
+  const Layers& layers = solution.network.layers;
+  const std::size_t axes = layers.space().dimensions() + 1;
+  for (std::size_t node = 0; node < layers.cover_node(); ++node) {
+    const std::size_t axis = layers.node_axes()[node];
+    double beyond = 0;
+    for (const ElementDraws& draws : solution.element_draws) {
+      for (std::size_t i = 0; i < solution.kept.size(); ++i) {
+        const bool tabled = solution.network.is_open[solution.kept[i]] == 0;
+        beyond += tabled && std::abs(draws.coordinates[i * axes + axis]) > node_reach ? 1 : 0;
+      }
+    }
+    if (beyond <= tolerated_share * solution.kept.size() * solution.element_draws.size()) continue;
+    solution.warnings.push_back(
+        {"beyond_the_prior",
+         fmt::format("the readings put {} more than {:g} sds from its prior in part of the map, "
+                     "where the probabilities are then too near the prior's; check its unit, or "
+                     "revise its distribution",
+                     layers.space().model().parameters()[layers.space().parameter(axis)].name,
+                     node_reach)});
+  }
+}
+
 }  // namespace
 
 FieldSolution::FieldSolution(Structure structure, models::Linkage linkage, const Question& question,
@@ -316,6 +342,7 @@ FieldSolution::FieldSolution(Structure structure, models::Linkage linkage, const
       cover_scores[i].sd += record->covers[i][1] / recorded;
     }
   }
+  warn_of_elements_beyond_table(*this);
   for (auto& [mean, sd] : cover_scores) sd = std::sqrt(std::max(sd - mean * mean, 0.0));
 }
 

@@ -13,9 +13,6 @@ namespace {
 
 using Parent = bn::InterpolatedTable::Parent;
 
-/// In sds of the prior. One element in two million lies further out.
-constexpr double node_reach = 5;
-
 /// How far one sd of each node but the cover usually moves the margin.
 std::vector<double> node_effects(const Layers& layers, double time, std::uint64_t key) {
   constexpr std::size_t cases = 256;

@@ -9,6 +9,9 @@
 
 namespace brine::cpt {
 
+/// Of the table's nodes, in sds of the prior. One element in two million lies further out.
+inline constexpr double node_reach = 5;
+
 /// The table of an element's time to depassivation given its nodes, with its other parameters
 /// sampled out. Its parents are the nodes before the cover's, its reaches are the depths of the
 /// front, and its threshold is the cover. Nothing if so many of them matter that a table would be

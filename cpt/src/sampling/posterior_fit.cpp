@@ -186,11 +186,12 @@ Gaussian Tilt::of(const Gaussian& law) const {
   std::vector<double> pull = information_;
   // The added precision times the law's factor.
   std::vector<double> scaled(precision_.size());
-  for (std::size_t i = 0; i < precision_.size(); ++i) {
-    const std::size_t a = i / size;
-    const std::size_t b = i % size;
-    pull[a] -= precision_[i] * law.mean[b];
-    for (std::size_t c = 0; c <= b; ++c) scaled[a * size + c] += precision_[i] * law.at(b, c);
+  for (std::size_t a = 0; !precision_.empty() && a < size; ++a) {
+    for (std::size_t b = 0; b < size; ++b) {
+      const double added = precision_[a * size + b];
+      pull[a] -= added * law.mean[b];
+      for (std::size_t c = 0; c <= b; ++c) scaled[a * size + c] += added * law.at(b, c);
+    }
   }
   Gaussian tilted = Gaussian::round(size, 1, weight_);
   for (std::size_t a = 0; a < size; ++a) {
@@ -216,10 +217,12 @@ Gaussian Tilt::of(const Gaussian& law) const {
       entry /= upper[(last - a) * size + last - a];
     }
   }
-  pull = std::exchange(tilted.mean, std::vector<double>(size));
   for (std::size_t a = 0; a < size; ++a) {
-    for (std::size_t b = 0; b < size; ++b) tilted.mean[a] += tilted.covariance(a, b) * pull[b];
+    pull[a] = 0;
+    for (std::size_t b = a; b < size; ++b) pull[a] += tilted.at(b, a) * tilted.mean[b];
   }
+  std::ranges::fill(tilted.mean, 0.0);
+  tilted.mean = tilted.point(pull);
   return tilted;
 }
 
