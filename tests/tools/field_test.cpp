@@ -156,6 +156,45 @@ TEST_CASE("a field gives the same numbers on any number of threads") {
   CHECK(elements("1") == elements("3"));
 }
 
+TEST_CASE("a field that is far longer than its map is one shared value, cores and all") {
+  const auto result_with = [](const std::string& keys) {
+    const test::TempFolder folder;
+    for (const std::string table : {"cores", "cover", "potential"}) {
+      const std::string name = "field-one-" + table + ".csv";
+      folder.write(name, test::read_file(test::source_file("tests/studies/" + name)));
+    }
+    const std::string study = test::read_file(test::source_file("tests/studies/field-one.toml"));
+    folder.write("s.toml",
+                 advice::edited({"", study}, {{"correlation_length = \"1.5 m\"", keys}}).study);
+    return probabilities_by_place(folder.run({"update", "s.toml", "--json"}).json());
+  };
+  const auto field = result_with("correlation_length = '100000 m'");
+  for (const auto& [place, exact] : result_with("correlation = 1"))
+    CHECK(field.at(place).back() == Approx(exact.back()).margin(0.02));
+}
+
+TEST_CASE("a field says what it cannot resolve") {
+  const advice::Job job{"update s.toml",
+                        cover_field("correlation_length = '2 m'") + cover_map("t.csv"),
+                        patchy_covers(4, 3, 2)};
+  CHECK(advice::run(job).err.empty());
+  CHECK(advice::run(advice::edited(job, {advice::under("[predict]", "target_reliability = 3.8")}))
+            .warns("rare_answer_is_rough"));
+  // Three cores, each 6 sds too salty, pull a smooth field out of its table.
+  std::string cores;
+  for (int x = 0; x < 3; ++x) {
+    cores += fmt::format(
+        "[[inspection]]\nkind = 'chloride'\ntime = '30 year'\ndepth = '0 mm'\nvalue = 2.6\n"
+        "x = '{} m'\ny = '0 m'\nerror = {{ dist = 'normal', mean = 0, sd = 0.02 }}\n",
+        x);
+  }
+  const advice::Edits salty{
+      {"surface_chloride = 2",
+       "surface_chloride = { dist = 'normal', mean = 2, sd = 0.1, correlation_length = '50 m' }"}};
+  CHECK(advice::run(advice::edited({job.command, job.study + cores, job.table}, salty))
+            .warns("beyond_the_prior"));
+}
+
 TEST_CASE("a fitted length holds the true one, and its variogram is drawn") {
   const test::TempFolder folder;
   folder.write("s.toml", cover_field("correlation_length = 'fit'") + cover_map("t.csv"));

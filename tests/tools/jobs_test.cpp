@@ -29,7 +29,7 @@ TEST_CASE("whole jobs converge to the answers of a Markov chain") {
         Job{"system", "speed/system/study.toml", {0.232, 0.9998}},
         Job{"update", "speed/forty-cores/study.toml", {0.0949, 0.2698}},
         Job{"update", "speed/calibrated-map/study.toml", {0.0919, 0.2739}},
-        Job{"update", "deck/deck-tidied.toml", {0.1564, 0.3013}}}) {
+        Job{"update", "deck/deck-tidied.toml", {0.1416, 0.2761}}}) {
     const auto run = run_shared(command, "jobs/" + study, 2);
     if (!run) return;
     INFO(study);

@@ -59,14 +59,20 @@ TEST_CASE("a small sample of covers keeps its doubt, by both methods") {
   CHECK(network == Approx(sampled["probability"][0].number()).epsilon(0.05));
 }
 
-TEST_CASE("a sample of indications gives the share that corrodes") {
+/// Forty places at 30 years, of which one in `every` has an indication.
+advice::Job sampled_indications(int every) {
   std::string table = "indicated\n";
-  for (int i = 0; i < 40; ++i) table += i % 4 == 0 ? "yes\n" : "no\n";
-  const test::Run run = advice::run(
-      {"update s.toml",
-       advice::spot + "[[inspection]]\nkind = 'indication'\ntime = '30 year'\nfile = 't.csv'\n"
-                      "pod = 0.9\npfa = 0.05\n",
-       table});
+  for (int i = 0; i < 40; ++i) table += i % every == 0 ? "yes\n" : "no\n";
+  return {"update s.toml",
+          advice::spot +
+              "[[inspection]]\nkind = 'indication'\ntime = '30 year'\nfile = 't.csv'\n"
+              "pod = 0.9\npfa = 0.05\n",
+          table};
+}
+
+TEST_CASE("a sample of indications gives the share that corrodes") {
+  const test::Run run = advice::run(sampled_indications(4));
+  CHECK_FALSE(run.warns("map_conflicts_with_prior"));
   const double p = advice::depassivated(30);
   const double hit = 0.9 * p / (0.9 * p + 0.05 * (1 - p));
   const double miss = 0.1 * p / (0.1 * p + 0.95 * (1 - p));
@@ -74,6 +80,46 @@ TEST_CASE("a sample of indications gives the share that corrodes") {
   const auto sample = run.json()["sampled_places"];
   CHECK(sample["places"].number() == 40);
   CHECK(sample["share"][0].number() == Approx(0.25 * hit + 0.75 * miss).epsilon(0.01));
+}
+
+TEST_CASE("a sample that the prior does not expect asks for a correlation, which follows it") {
+  advice::follow({{"give the doubtful parameters a correlation",
+                   sampled_indications(2),
+                   {{{"sd = 8,", "sd = 8, correlation = 0.5,"}}},
+                   advice::probability((0.5 - 0.05) / (0.9 - 0.05), 0.1)}});
+}
+
+TEST_CASE("a plan starts from the share that a sample shows") {
+  advice::Job job = sampled_indications(2);
+  const double share = advice::number_at(advice::run(job).json(), "probability 0");
+  job.command = "plan s.toml";
+  job.study +=
+      "[plan]\nhorizon = '50 year'\ndiscount_rate = 0\nrepair_cost = 1\ncorrosion_cost = 3\n"
+      "[[plan.inspection]]\nkind = 'cover'\ncost = 0\ntime = '30 year'\n"
+      "error = { dist = 'normal', mean = 0, sd = 3, unit = 'mm' }\n";
+  CHECK(share > 2 * advice::depassivated(30));
+  CHECK(advice::number_at(advice::run(job).json(), "probability 0") == Approx(share).margin(0.003));
+}
+
+TEST_CASE("thin covers that the fitted distribution lacks are named, and a shifted sample is not") {
+  const auto run = [](const std::string& table) {
+    return advice::run(advice::edited({"update s.toml", listed_covers, table}, {as_sample}));
+  };
+  const std::string dropped_mat = cover_list(12, 22, 3).substr(std::string("cover_mm\n").size());
+  CHECK(run(cover_list(88, 55, 5) + dropped_mat).warns("thin_covers_exceed_fit"));
+  CHECK(run(cover_list(100, 35, 6)).err.empty());
+}
+
+TEST_CASE("one more reading beside a sample says that the answer is for its place") {
+  const std::string one_more =
+      "[[inspection]]\nkind = 'cover'\nvalue = '50 mm'\n"
+      "error = { dist = 'normal', mean = 0, sd = 3, unit = 'mm' }\n";
+  advice::follow(
+      {{"the answer is for the place of inspection 2",
+        advice::edited({"update s.toml", listed_covers + one_more, cover_list(2000, 56, 5)},
+                       {as_sample}),
+        {{{"'50 mm'", "'50 mm'\nsample = true"}}},
+        advice::probability(advice::depassivated(30, 56, 4), 0.02)}});
 }
 
 TEST_CASE("sample and repeats together are refused") {

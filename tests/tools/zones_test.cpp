@@ -205,6 +205,21 @@ TEST_CASE("a covariate that is not set, or is set beyond the cores, is warned of
                    answer}});
 }
 
+TEST_CASE("a zone at other heights is told to take a place of its own") {
+  CoreTable table("Zone,height [m]");
+  for (int height = 0; height < 10; ++height)
+    table.add(fmt::format("{},{}", height < 5 ? "Low" : "High", height),
+              5 * std::exp(-0.1 * height), 2);
+  const auto job =
+      advice::edited({"predict s.toml", cored_wall, table.text},
+                     {by_zone, by_height, advice::under("[predict]", "at = { height = '1 m' }")});
+  advice::follow({{"this zone's cores run from 5 m to 9 m",
+                   job,
+                   {{{"[calibrate]",
+                      "[[structure.zone]]\nname = 'High'\nat = { height = '6 m' }\n[calibrate]"}}},
+                   {"zones 1 probability 0", true_probability(5 * std::exp(-0.6)), 0.15}}});
+}
+
 TEST_CASE("zones and covariates that cannot be used are refused with their cause") {
   const auto cores = [](const std::string& heading, const std::string& a, const std::string& b) {
     return CoreTable(heading).add(a, 3, 2).add(b, 2, 2).text;
@@ -217,6 +232,9 @@ TEST_CASE("zones and covariates that cannot be used are refused with their cause
            {study({by_height}), cores("height [m]", "2", "2"), "the same for all cores"},
            {study({by_height}), cores("level [m]", "1", "2"), "height"},
            {study({by_zone}), cores("Zone", "Splash", "splash"), "spel"},
+           {study({by_zone}), cores("Zone", "Côté", "CO\u0302TE\u0301"), "spel"},
+           {study({by_height}), cores("height [m]", "1", "ca. 2") + "K9,3,5,1\nK9,3,15,0.5\n",
+            "not a number; correct it\n"},
            {study({by_zone}), cores("Part", "Splash", "Dry"), "no table of the study has"}}) {
     const test::Run run = advice::run({"predict s.toml", text, table});
     CHECK(run.status == 2);
@@ -260,6 +278,41 @@ TEST_CASE("on a map, x shifts each element's chloride") {
       CHECK(element["probability"][0].number() == Approx(true_probability(surface)).margin(0.1));
     }
   }
+}
+
+TEST_CASE("a steep trend over a map gives its worst elements the answer of a spot there") {
+  const test::TempFolder folder;
+  CoreTable table("x [m],y [m]");
+  for (int x = 0; x < 20; ++x) table.add(fmt::format("{},9", x), 4 * std::exp(-0.15 * x));
+  folder.write("t.csv", table.text);
+  write_potentials(folder, 0);
+  const auto along = advice::under("[calibrate]", "covariates = ['x']");
+  const auto at_start = advice::under("[predict]", "at = { x = '0 m' }");
+  folder.write("s.toml", advice::edited({"", cored_wall}, {along, at_start}).study + potential_map +
+                             "pod = 0.5\npfa = 0.5\n");
+  const test::Run map = folder.run({"update", "s.toml", "--json"});
+  CHECK(map.warns("at_not_used"));
+  CHECK(
+      advice::number_at(map.json(), "elements 0 probability 0") ==
+      Approx(advice::number_at(folder.run({"predict", "s.toml", "--json"}).json(), "probability 0"))
+          .margin(0.02));
+  CHECK(advice::number_at(map.json(), "prior_probability 0") ==
+        Approx(advice::number_at(map.json(), "probability 0")).margin(0.01));
+}
+
+TEST_CASE("cores stay off a map that has one height for all its elements") {
+  const test::TempFolder folder;
+  CoreTable table("x [m],y [m],height [m]");
+  for (int i = 0; i < 12; ++i) table.add(fmt::format("{0},1,{0}", i), 5 * std::exp(-0.1 * i));
+  folder.write("t.csv", table.text);
+  write_potentials(folder, 0);
+  folder.write("s.toml", advice::edited({"", cored_wall}, {by_height}).study + potential_map +
+                             "pod = 0.5\npfa = 0.5\n");
+  const test::Run run = folder.run({"update", "s.toml", "--json"});
+  CHECK_THAT(run.err, Says("use x or y as the covariate"));
+  // The first has no core, and the second has the saltiest.
+  CHECK(advice::number_at(run.json(), "elements 0 probability 0") ==
+        advice::number_at(run.json(), "elements 1 probability 0"));
 }
 
 TEST_CASE("cores with no place on the map are warned of, and those with one inform it") {
