@@ -69,6 +69,24 @@ TEST_CASE("zones that each have their own origin keep their own grids") {
         ZoneAreas{{"Fine", 10}, {"Coarse", 15}});
 }
 
+TEST_CASE("a slip in a zone's name is queried, and names in a series are not") {
+  const auto is_queried = [](const std::string& a, const std::string& b) {
+    const auto table = half_metre_covers([&](int column, int) { return column < 5 ? a : b; });
+    return advice::run({"predict s.toml", zoned_covers, table}).warns("zones_spelt_alike");
+  };
+  CHECK(is_queried("Splash", "Spalsh"));
+  CHECK(is_queried("North splash", "North splsh"));
+  CHECK_FALSE(is_queried("Pier 1", "Pier 2"));
+  CHECK_FALSE(is_queried("Splash N", "Splash S"));
+  CHECK_FALSE(is_queried("Pier12", "Pier13"));
+}
+
+TEST_CASE("a list of zones and covers may start with a missing cover") {
+  const test::Run run = advice::run({"update s.toml", zoned_covers + "sample = true\n",
+                                     "Zone,cover [mm]\nA,n/a\nA,50\nA,56\nA,61\n"});
+  CHECK(advice::number_at(run.json(), "sampled_cover readings") == 3);
+}
+
 TEST_CASE("a map with no zones takes them from one that has them") {
   const test::TempFolder folder;
   folder.write("s.toml", zoned_covers + mapped_covers_in("plain.csv") + "repeats = true\n");

@@ -259,16 +259,22 @@ electrode = 'CSE'
 threshold = '-280 mV'
 )";
 
+/// With potentials that tell nothing, so that the cores are all there is.
+void write_cored_map(const test::TempFolder& folder, const CoreTable& table,
+                     const advice::Edits& edits) {
+  folder.write("t.csv", table.text);
+  write_potentials(folder, 0);
+  folder.write("s.toml", advice::edited({"", cored_wall}, edits).study + potential_map +
+                             "pod = 0.5\npfa = 0.5\n");
+}
+
+const auto along_x = advice::under("[calibrate]", "covariates = ['x']");
+
 TEST_CASE("on a map, x shifts each element's chloride") {
   const test::TempFolder folder;
   CoreTable table("x [m],y [m]");
   for (int x = 0; x < 20; ++x) table.add(fmt::format("{},1", x), 5 * std::exp(-0.05 * x));
-  folder.write("t.csv", table.text);
-  write_potentials(folder, 0);
-  const auto along = advice::under("[calibrate]", "covariates = ['x']");
-  // Potentials that tell nothing, so that the trend is all there is.
-  folder.write("s.toml", advice::edited({"", cored_wall}, {along}).study + potential_map +
-                             "pod = 0.5\npfa = 0.5\n");
+  write_cored_map(folder, table, {along_x});
   for (const char* method : {"bn", "mc"}) {
     for (const auto& element : folder.run({"update", "s.toml", "--json", "--method", method})
                                    .json()["elements"]
@@ -284,12 +290,8 @@ TEST_CASE("a steep trend over a map gives its worst elements the answer of a spo
   const test::TempFolder folder;
   CoreTable table("x [m],y [m]");
   for (int x = 0; x < 20; ++x) table.add(fmt::format("{},9", x), 4 * std::exp(-0.15 * x));
-  folder.write("t.csv", table.text);
-  write_potentials(folder, 0);
-  const auto along = advice::under("[calibrate]", "covariates = ['x']");
   const auto at_start = advice::under("[predict]", "at = { x = '0 m' }");
-  folder.write("s.toml", advice::edited({"", cored_wall}, {along, at_start}).study + potential_map +
-                             "pod = 0.5\npfa = 0.5\n");
+  write_cored_map(folder, table, {along_x, at_start});
   const test::Run map = folder.run({"update", "s.toml", "--json"});
   CHECK(map.warns("at_not_used"));
   CHECK(
@@ -304,10 +306,7 @@ TEST_CASE("cores stay off a map that has one height for all its elements") {
   const test::TempFolder folder;
   CoreTable table("x [m],y [m],height [m]");
   for (int i = 0; i < 12; ++i) table.add(fmt::format("{0},1,{0}", i), 5 * std::exp(-0.1 * i));
-  folder.write("t.csv", table.text);
-  write_potentials(folder, 0);
-  folder.write("s.toml", advice::edited({"", cored_wall}, {by_height}).study + potential_map +
-                             "pod = 0.5\npfa = 0.5\n");
+  write_cored_map(folder, table, {by_height});
   const test::Run run = folder.run({"update", "s.toml", "--json"});
   CHECK_THAT(run.err, Says("use x or y as the covariate"));
   // The first has no core, and the second has the saltiest.

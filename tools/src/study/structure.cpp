@@ -57,6 +57,19 @@ void warn_of_missing_zones(const std::vector<std::string>& names, const ZonedTab
   }
 }
 
+void warn_of_like_names(const std::vector<std::string>& names, Warnings& warnings) {
+  for (std::size_t i = 0; i < names.size(); ++i) {
+    for (std::size_t j = 0; j < i; ++j) {
+      if (!look_like_one_level(names[i], names[j])) continue;
+      warnings.push_back(
+          {"zones_spelt_alike",
+           fmt::format("{} and {} are taken as two zones; if they are one, spell it one way "
+                       "everywhere",
+                       in_quotes(names[j]), in_quotes(names[i]))});
+    }
+  }
+}
+
 void share_out(StudyInspection whole, const ZoneNumbers& zone_of_reading, Study& study) {
   if (zone_of_reading.empty()) {
     for (Zone& zone : study.zones) zone.inspections.push_back(whole);
@@ -129,6 +142,7 @@ void read_zones(const Section& section, const std::vector<ReadingZones>& labels,
   auto numbers = number_zones(labels, study, names, tables);
   if (names.empty()) section.require("zones").reject("no table of the study has that column");
   for (const ZonedTable& table : tables) warn_of_missing_zones(names, table, study.warnings);
+  warn_of_like_names(names, study.warnings);
   if (of_cores != covariates.end()) of_cores->levels = names;
   if (of_cores != covariates.end() && names.size() == 1) covariates.erase(of_cores);
   for (const std::string& name : names) study.zones.push_back({name, study.prior});

@@ -59,7 +59,12 @@ std::optional<HeaderMerit> header_merit(const Grid& grid, std::size_t row,
   // A bad first cell must not pass for the heading of a lone column.
   const bool heads_column =
       known == 1 && filled == 1 && below == 1 && count_roles(grid, next, options) == 0;
-  const bool fits = count_values(grid, next) > 0 || heads_column ||
+  // Nor must a first row such as "Splash, NA" pass for the header.
+  const auto is_marked_gap = [](auto text) {
+    return !text.empty() && (is_missing(text) || is_failed_formula(text));
+  };
+  const bool heads_gap = known == 1 && filled == below && grid.count(next, is_marked_gap) > 0;
+  const bool fits = count_values(grid, next) > 0 || heads_column || heads_gap ||
                     (below > 0 && holds_only_gaps(grid, next)) ||
                     (filled > 2 && has_distinct_cells(grid, row));
   return HeaderMerit{known < 2 ? 0 : known, filled, fits, values == 0, known};

@@ -63,4 +63,20 @@ std::size_t level_number(std::vector<std::string>& levels, std::string_view text
   return levels.size() - 1;
 }
 
+bool look_like_one_level(std::string_view a, std::string_view b) {
+  // Shorter words are often letters, compass points or Roman numbers, and longer ones are notes.
+  constexpr std::size_t shortest = 5;
+  constexpr std::size_t longest = 64;
+  const auto [in_a, in_b] = std::ranges::mismatch(a, b);
+  const auto word_at = [](std::string_view text, std::size_t place) {
+    const std::size_t start = place == 0 ? 0 : text.find_last_of(" -_", place - 1) + 1;
+    return text.substr(start, text.find_first_of(" -_", place) - start);
+  };
+  const std::string_view word = std::max(word_at(a, in_a - a.begin()), word_at(b, in_b - b.begin()),
+                                         [](auto x, auto y) { return x.size() < y.size(); });
+  return word.size() >= shortest && std::ranges::none_of(word, is_digit) &&
+         std::max(a.size(), b.size()) <= longest &&
+         edit_distance(bare_spelling(a), bare_spelling(b)) == 1;
+}
+
 }  // namespace brine::io

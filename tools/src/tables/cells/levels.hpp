@@ -12,4 +12,7 @@ namespace brine::io {
 std::size_t level_number(std::vector<std::string>& levels, std::string_view text,
                          const std::string& place);
 
+/// Whether two names differ as by a slip of the fingers, and not as "Pier 1" and "Pier 2" do.
+bool look_like_one_level(std::string_view a, std::string_view b);
+
 }  // namespace brine::io
