@@ -230,7 +230,8 @@ TEST_CASE("readings in patches ask for a field, and scattered ones do not") {
 
 TEST_CASE("a field that cannot be is refused with its cause") {
   const std::string map = cover_map("t.csv");
-  const std::string offset = "offset = { dist = 'normal', mean = 0, sd = 2, unit = 'mm'";
+  const std::string persisting =
+      "offset = { dist = 'normal', mean = 0, sd = 2, unit = 'mm', persistence = 0.5 }";
   for (const auto& [study, cause] : std::vector<std::pair<std::string, std::string>>{
            {cover_field("correlation_length = '0 m'") + map, "positive"},
            {cover_field("correlation_length = ['2 m', '-1 m']") + map, "positive"},
@@ -240,7 +241,7 @@ TEST_CASE("a field that cannot be is refused with its cause") {
             "sum"},
            {cover_field("nugget = 0.5") + map, "only with correlation_length"},
            {cover_field("correlation_length = '1 m'"), "no inspection has positions"},
-           {advice::spot + cover_map("t.csv", offset + ", persistence = 0.5 }"), "before it"},
+           {advice::spot + cover_map("t.csv", persisting), "before it"},
            {advice::spot + cover_map("t.csv", "offset = '2 mm'"), "must be a distribution"},
            {advice::spot + cover_map("t.csv", "sample = true"), "they are a map"}}) {
     const test::Run run = advice::run({"update s.toml", study, patchy_covers(3, 2, 1)});

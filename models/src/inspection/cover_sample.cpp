@@ -238,6 +238,7 @@ UncertainPopulation cover_population(const CoverSample& sample,
     return DensityGrid(
         range.min - reach * stated.sd, range.max + reach * stated.sd, [&](double mean) {
           std::vector<double> parts;
+          parts.reserve(prior.size());
           for (const auto& [normal, log_weight] : prior) {
             parts.push_back(log_weight - std::pow((mean - normal.mean) / normal.sd, 2) / 2 -
                             std::log(normal.sd));

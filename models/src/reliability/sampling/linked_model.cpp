@@ -78,6 +78,7 @@ Columns LinkedModel::values(const Shared& shared, std::size_t element, const Col
   // The members' columns hold their scores, and each needs only those of the members before it.
   const auto& [members, draws] = shared.drawn.population;
   std::vector<std::span<double>> columns;
+  columns.reserve(members.size());
   for (const auto& member : members)
     columns.push_back(all[model.parameter_index(member.parameter)]);
   const std::size_t size = members.size();
