@@ -1,5 +1,6 @@
 """Whether the probabilities of brine update come true, on synthetic walls with a known state."""
 
+from dataclasses import replace
 from itertools import pairwise
 from typing import Any
 
@@ -8,7 +9,7 @@ import numpy as np
 import walls
 from walls import Array
 
-WALLS = 40
+WALLS, VARIED_WALLS = 40, 300
 ELEMENTS = 400
 TOLERANCE = 0.01
 METHODS = {"densities": walls.DENSITIES, "fitted": walls.FITTED, "threshold": walls.THRESHOLD}
@@ -49,7 +50,29 @@ def brier_scores(stated: dict[str, Array], truth: Array, potentials: Array) -> N
             harness.row(f"Brier score, {method}", f"{ours:.4f}", peer, "lower", ours < score)
 
 
+def varied_populations() -> None:
+    """Each wall has populations of its own, as real ones do, so the fit errs to both sides."""
+    stated, truth = [], []
+    for seed in range(VARIED_WALLS):
+        wall = walls.simulate(ELEMENTS, 0.6, seed)
+        random = np.random.default_rng(seed + 9999)
+        passive = random.normal(-90, 40)
+        gap, active_sd, passive_sd = random.lognormal(np.log([220, 75, 45]), [0.25, 0.3, 0.3])
+        active = wall.depassivated[:, 0] > 0
+        readings = random.normal(passive - gap * active, np.where(active, active_sd, passive_sd))
+        with harness.scratch() as folder:
+            walls.write_maps(folder, replace(wall, potential_mv=readings), rows=20)
+            study = walls.write_study(folder, wall, walls.FITTED, TOLERANCE)
+            result = harness.brine("update", study).json()
+        if result["potentials"][0]["populations"] == 2:
+            stated.append([element["probability"][0] for element in result["elements"]])
+            truth.append(wall.depassivated[:, 0])
+    harness.row("varied walls that show two populations", f"{len(stated)} of {VARIED_WALLS}")
+    reliability_table("varied", np.array(stated), np.array(truth))
+
+
 def main() -> None:
+    varied_populations()
     simulated = [walls.simulate(ELEMENTS, 0.6, seed) for seed in range(WALLS)]
     results: dict[str, list[dict[str, Any]]] = {method: [] for method in METHODS}
     for wall in simulated:
