@@ -81,9 +81,7 @@ def compare(name: str, result: dict[str, Any], reference: Reference) -> None:
     if found.keys() != set(reference.positions):
         raise RuntimeError(f"{name}: brine's elements are not those of the readings")
     ours = np.array([found[position] for position in reference.positions])
-    # Fitted populations are solved as fields are, and have their tolerance for an element.
-    allowed = np.full_like(ours, 0.02) if "sweeps" in result else tolerance(elements.mean)
-    judge(f"{name}: worst element", ours, elements, allowed)
+    judge(f"{name}: worst element", ours, elements, tolerance(elements.mean))
 
 
 def rare_event() -> None:
