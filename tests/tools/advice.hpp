@@ -102,6 +102,12 @@ critical_chloride = 1
 diffusion = '100 mm2/year'
 cover = )" + normal_cover + "\n[predict]\ntimes = ['30 year']\n";
 
+/// An inspection of the covers in a file, by a meter that errs by 3 mm.
+inline std::string cover_map(const std::string& file, const std::string& keys = "") {
+  return "[[inspection]]\nkind = 'cover'\nfile = '" + file +
+         "'\nerror = { dist = 'normal', mean = 0, sd = 3, unit = 'mm' }\n" + keys + "\n";
+}
+
 /// The depth in mm at which that spot holds half its surface chloride; erfc(0.476936) is a half.
 inline double front(double years) { return 2 * 0.4769362762 * std::sqrt(100 * years); }
 

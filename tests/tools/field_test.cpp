@@ -26,13 +26,6 @@ std::string cover_field(const std::string& keys) {
   return advice::edited({"", advice::spot}, field).study;
 }
 
-std::string cover_map(const std::string& file, const std::string& keys = "") {
-  return fmt::format(
-      "[[inspection]]\nkind = 'cover'\nfile = '{}'\n"
-      "error = {{ dist = 'normal', mean = 0, sd = 3, unit = 'mm' }}\n{}\n",
-      file, keys);
-}
-
 /// Synthetic covers on a grid of 1 m, from a field of this length.
 std::string patchy_covers(int columns, int rows, double length) {
   std::mt19937_64 random(5);
@@ -109,8 +102,8 @@ struct TwoSurveys {
     return cover_field(
                fmt::format("correlation = {}, nugget = {}, correlation_length = ['{} m', '1.5 m']",
                            common, nugget, length_x)) +
-           cover_map("1.csv", offset + " }") +
-           cover_map("2.csv", fmt::format("{}, persistence = {} }}", offset, persistence));
+           advice::cover_map("1.csv", offset + " }") +
+           advice::cover_map("2.csv", fmt::format("{}, persistence = {} }}", offset, persistence));
   }
 };
 
@@ -175,7 +168,7 @@ TEST_CASE("a field that is far longer than its map is one shared value, cores an
 
 TEST_CASE("a field says what it cannot resolve") {
   const advice::Job job{"update s.toml",
-                        cover_field("correlation_length = '2 m'") + cover_map("t.csv"),
+                        cover_field("correlation_length = '2 m'") + advice::cover_map("t.csv"),
                         patchy_covers(4, 3, 2)};
   CHECK(advice::run(job).err.empty());
   CHECK(advice::run(advice::edited(job, {advice::under("[predict]", "target_reliability = 3.8")}))
@@ -197,7 +190,7 @@ TEST_CASE("a field says what it cannot resolve") {
 
 TEST_CASE("a fitted length holds the true one, and its variogram is drawn") {
   const test::TempFolder folder;
-  folder.write("s.toml", cover_field("correlation_length = 'fit'") + cover_map("t.csv"));
+  folder.write("s.toml", cover_field("correlation_length = 'fit'") + advice::cover_map("t.csv"));
   folder.write("t.csv", patchy_covers(24, 10, 2));
   const auto result = folder.run({"update", "s.toml", "--json", "--out", "out"}).json();
   const auto field = result["fields"]["cover"];
@@ -211,25 +204,25 @@ TEST_CASE("a fitted length holds the true one, and its variogram is drawn") {
 }
 
 TEST_CASE("a length that four readings cannot show is reported as such") {
-  const test::Run run =
-      advice::run({"update s.toml", cover_field("correlation_length = 'fit'") + cover_map("t.csv"),
-                   patchy_covers(2, 2, 2)});
+  const test::Run run = advice::run(
+      {"update s.toml", cover_field("correlation_length = 'fit'") + advice::cover_map("t.csv"),
+       patchy_covers(2, 2, 2)});
   CHECK(run.warns("length_not_identified"));
   CHECK_FALSE(run.json()["fields"]["cover"]["identified"].boolean());
 }
 
 TEST_CASE("readings in patches ask for a field, and scattered ones do not") {
-  const advice::Job job{"update s.toml", advice::spot + cover_map("t.csv"),
+  const advice::Job job{"update s.toml", advice::spot + advice::cover_map("t.csv"),
                         patchy_covers(16, 8, 3)};
   CHECK_THAT(advice::run(job).err, Says("add correlation_length = \"fit\" to cover"));
-  const std::string mended = cover_field("correlation_length = 'fit'") + cover_map("t.csv");
+  const std::string mended = cover_field("correlation_length = 'fit'") + advice::cover_map("t.csv");
   CHECK_FALSE(advice::run({job.command, mended, job.table}).warns("readings_cluster"));
   CHECK_FALSE(
       advice::run({job.command, job.study, patchy_covers(16, 8, 0.01)}).warns("readings_cluster"));
 }
 
 TEST_CASE("a field that cannot be is refused with its cause") {
-  const std::string map = cover_map("t.csv");
+  const std::string map = advice::cover_map("t.csv");
   const std::string persisting =
       "offset = { dist = 'normal', mean = 0, sd = 2, unit = 'mm', persistence = 0.5 }";
   for (const auto& [study, cause] : std::vector<std::pair<std::string, std::string>>{
@@ -241,9 +234,9 @@ TEST_CASE("a field that cannot be is refused with its cause") {
             "sum"},
            {cover_field("nugget = 0.5") + map, "only with correlation_length"},
            {cover_field("correlation_length = '1 m'"), "no inspection has positions"},
-           {advice::spot + cover_map("t.csv", persisting), "before it"},
-           {advice::spot + cover_map("t.csv", "offset = '2 mm'"), "must be a distribution"},
-           {advice::spot + cover_map("t.csv", "sample = true"), "they are a map"}}) {
+           {advice::spot + advice::cover_map("t.csv", persisting), "before it"},
+           {advice::spot + advice::cover_map("t.csv", "offset = '2 mm'"), "must be a distribution"},
+           {advice::spot + advice::cover_map("t.csv", "sample = true"), "they are a map"}}) {
     const test::Run run = advice::run({"update s.toml", study, patchy_covers(3, 2, 1)});
     INFO(study);
     CHECK(run.status == 2);

@@ -18,11 +18,7 @@ std::string cover_list(int count, double mean, double sd) {
   return table;
 }
 
-const std::string listed_covers = advice::spot + R"([[inspection]]
-kind = 'cover'
-file = 't.csv'
-error = { dist = 'normal', mean = 0, sd = 3, unit = 'mm' }
-)";
+const std::string listed_covers = advice::spot + advice::cover_map("t.csv");
 
 const auto as_sample = advice::under("[[inspection]]", "sample = true");
 const auto as_repeats = advice::under("[[inspection]]", "repeats = true");
@@ -144,18 +140,11 @@ TEST_CASE("lists of covers and of potentials are samples of the member") {
 }
 
 /// Only log D is uncertain, and a reading at 30 mm fixes that of its core.
-const std::string cored_spot = R"(format = 1
-[model]
-name = 'fick'
-chloride_unit = '% binder'
-[parameters]
-surface_chloride = 2
-critical_chloride = 1
-diffusion = { dist = 'lognormal', mean = 100, cov = 0.5, unit = 'mm2/year' }
-cover = '60 mm'
-[predict]
-times = ['30 year']
-[[inspection]]
+const advice::Edits uncertain_diffusion{
+    {"'100 mm2/year'", "{ dist = 'lognormal', mean = 100, cov = 0.5, unit = 'mm2/year' }"},
+    {advice::normal_cover, "'60 mm'"}};
+const std::string cored_spot =
+    advice::edited({"", advice::spot}, uncertain_diffusion).study + R"([[inspection]]
 kind = 'chloride'
 time = '10 year'
 depth = '30 mm'

@@ -24,15 +24,8 @@ std::string half_metre_covers(const ZoneOf& zone_of) {
   return table;
 }
 
-std::string mapped_covers_in(const std::string& file) {
-  return fmt::format(
-      "[[inspection]]\nkind = 'cover'\nfile = '{}'\n"
-      "error = {{ dist = 'normal', mean = 0, sd = 3, unit = 'mm' }}\n",
-      file);
-}
-
 const std::string zoned_covers =
-    advice::spot + "[structure]\nzones = 'Zone'\n" + mapped_covers_in("t.csv");
+    advice::spot + "[structure]\nzones = 'Zone'\n" + advice::cover_map("t.csv");
 
 using ZoneAreas = std::map<std::string, double>;
 
@@ -89,7 +82,7 @@ TEST_CASE("a list of zones and covers may start with a missing cover") {
 
 TEST_CASE("a map with no zones takes them from one that has them") {
   const test::TempFolder folder;
-  folder.write("s.toml", zoned_covers + mapped_covers_in("plain.csv") + "repeats = true\n");
+  folder.write("s.toml", zoned_covers + advice::cover_map("plain.csv") + "repeats = true\n");
   folder.write("t.csv", half_metre_covers(ends_and_span));
   folder.write("plain.csv", half_metre_covers(nullptr));
   const test::Run run = folder.run({"update", "s.toml", "--json"});

@@ -4,7 +4,6 @@
 #include <cmath>
 #include <functional>
 #include <map>
-#include <numeric>
 #include <tuple>
 
 #include "brine/models/internal/inspection_kind.hpp"
@@ -28,6 +27,16 @@ struct LikeReadings {
   const Reading& first() const { return inspection.readings[sorted.front().second]; }
   int side(std::size_t reading) const { return censored_side(inspection.readings[reading]); }
 };
+
+/// Of a reading whose true value is one of `truths`, with these weights. All must outlive it.
+ReadingCdf reading_cdf(const ReadingModel& error, std::span<const double> truths,
+                       std::span<const double> weights) {
+  return [&error, truths, weights](double value) {
+    double sum = 0;
+    for (std::size_t i = 0; i < truths.size(); ++i) sum += weights[i] * error.cdf(value, truths[i]);
+    return sum;
+  };
+}
 
 /// Works inwards from both ends, so that a map without conflicts costs two evaluations.
 void add_tail_conflicts(const LikeReadings& like, const ReadingCdf& cdf, double level,
@@ -132,20 +141,14 @@ PredictiveCheck PriorPredictive::check(const Inspection& inspection, double leve
   PredictiveCheck found;
   for (const LikeReadings& like : like_readings(inspection)) {
     const auto truths = true_values(*model_, values_, {&inspection, &like.first()});
-    const auto mean = [&](const auto& of) {
-      double sum = 0;
-      for (std::size_t i = 0; i < truths.size(); ++i) sum += weights_[i] * of(truths[i]);
-      return sum;
-    };
     std::optional<SurveyShare> share;
     if (error) {
-      const ReadingCdf cdf = [&](double value) {
-        return mean([&](double truth) { return error->cdf(value, truth); });
-      };
+      const ReadingCdf cdf = reading_cdf(*error, truths, weights_);
       add_tail_conflicts(like, cdf, level, found.readings);
       if (survey) share = share_at(0.5, like, cdf);
     } else if (state) {
-      const double active = mean([](double margin) { return margin <= 0 ? 1.0 : 0.0; });
+      double active = 0;
+      for (std::size_t i = 0; i < truths.size(); ++i) active += truths[i] <= 0 ? weights_[i] : 0;
       const ReadingCdf cdf = [&](double value) { return state->cdf(value, active); };
       if (state->has_densities()) add_tail_conflicts(like, cdf, level, found.readings);
       if (survey) share = alarm_share(like, state->alarm(), active);
@@ -168,11 +171,7 @@ std::optional<SurveyShare> PriorPredictive::heavy_low_tail(const Inspection& cov
   const LikeReadings like = like_readings(covers).front();
   const ReadingModel error = ReadingModel::of(covers.method).value();
   const auto truths = true_values(*model_, values_, {&covers, &like.first()});
-  const ReadingCdf cdf = [&](double value) {
-    return std::transform_reduce(
-        truths.begin(), truths.end(), weights_.begin(), 0.0, std::plus(),
-        [&](double truth, double weight) { return weight * error.cdf(value, truth); });
-  };
+  const ReadingCdf cdf = reading_cdf(error, truths, weights_);
   for (const double quantile : {0.2, 0.1, 0.05}) {
     const auto share = share_at(quantile, like, cdf);
     if (share && share->observed > share->expected &&

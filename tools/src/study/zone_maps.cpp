@@ -68,6 +68,11 @@ class ZonedPlaces {
 }  // namespace
 
 void zone_by_position(Study& study, std::vector<ZoneNumbers>& numbers) {
+  std::vector<std::size_t> unzoned;
+  for (std::size_t i = 0; i < numbers.size(); ++i) {
+    if (study.inspections[i].inspection.mapped && numbers[i].empty()) unzoned.push_back(i);
+  }
+  if (unzoned.empty()) return;
   ZonedPlaces places;
   for (std::size_t i = 0; i < numbers.size(); ++i) {
     const models::Inspection& map = study.inspections[i].inspection;
@@ -76,9 +81,8 @@ void zone_by_position(Study& study, std::vector<ZoneNumbers>& numbers) {
       places.add(map.readings[k].x, map.readings[k].y, numbers[i][k]);
   }
   if (places.empty() || places.overlap()) return;
-  for (std::size_t i = 0; i < numbers.size(); ++i) {
+  for (const std::size_t i : unzoned) {
     const models::Inspection& map = study.inspections[i].inspection;
-    if (!map.mapped || !numbers[i].empty()) continue;
     for (const models::Reading& reading : map.readings)
       numbers[i].push_back(places.nearest_zone(reading.x, reading.y));
     study.warnings.push_back(

@@ -30,8 +30,8 @@ struct ZoneContext {
   std::shared_ptr<const std::vector<std::vector<models::Inspection>>> cover_inspections;
   /// Whether this zone or another has a map.
   bool has_map = false;
-  /// Where the other zones have readings, if gaps are to be filled.
-  Places other_places;
+  /// Where any zone has readings, if gaps are to be filled.
+  std::shared_ptr<const Places> places;
 };
 
 /// Throws InputError for a study that zone_studies() has still to split.

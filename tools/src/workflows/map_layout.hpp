@@ -44,7 +44,7 @@ struct LayoutChoices {
   /// The inspections whose readings are each from another place.
   std::vector<std::size_t> samples;
   bool fill_gaps = false;
-  /// Those of other zones, which are no gaps. It may be null.
+  /// Those that any zone has read, which are no gaps. It may be null.
   const Places* taken = nullptr;
 };
 

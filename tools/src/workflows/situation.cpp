@@ -158,7 +158,7 @@ Situation situation_of(const Study& study, ResolvedInspections evidence,
   situation.layout = lay_out_map(
       inspections, with_population(start.prior, situation.covers.population), execution,
       {situation.evidence.state_samples, study.fill_gaps && first_field(stated).has_value(),
-       study.zone_context ? &study.zone_context->other_places : nullptr});
+       study.zone_context ? study.zone_context->places.get() : nullptr});
   append(situation.warnings, situation.layout.warnings);
   warn_of_clusters(study, inspections, situation.warnings);
   warn_of_one_place(study, situation);

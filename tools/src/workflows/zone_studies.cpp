@@ -57,7 +57,11 @@ std::vector<Study> zone_studies(const Study& study, const Execution& execution) 
   const auto cores =
       study.calibrate && !study.zones.empty() ? fit_cores(study, execution) : nullptr;
   const auto covers = std::make_shared<std::vector<std::vector<models::Inspection>>>();
+  const auto places = std::make_shared<Places>();
+  const auto has_field = [](const Zone& zone) { return first_field(zone.prior).has_value(); };
+  const bool fills_gaps = study.fill_gaps && std::ranges::any_of(study.zones, has_field);
   for (const Zone& zone : study.zones) {
+    if (fills_gaps) add_places(zone, *places);
     auto& sampled = covers->emplace_back();
     for (const StudyInspection& given : zone.inspections) {
       if (is_cover_sample(given) && !given.offset) sampled.push_back(given.inspection);
@@ -70,16 +74,15 @@ std::vector<Study> zone_studies(const Study& study, const Execution& execution) 
   std::vector<Study> studies(study.zones.size(), shared);
   for (std::size_t i = 0; i < studies.size(); ++i) {
     const Zone& zone = study.zones[i];
-    ZoneContext context{
-        .cores = cores, .own_parameters = zone.own_parameters, .cover_inspections = covers};
+    ZoneContext context{.cores = cores,
+                        .own_parameters = zone.own_parameters,
+                        .cover_inspections = covers,
+                        .places = places};
     for (std::size_t other = 0; other < studies.size(); ++other) {
       const models::Prior& prior = study.zones[other].prior;
       context.has_map |= std::ranges::any_of(
           study.zones[other].inspections, [](const auto& made) { return made.inspection.mapped; });
-      if (other == i) continue;
-      if (study.fill_gaps && first_field(zone.prior))
-        add_places(study.zones[other], context.other_places);
-      if ((*covers)[other].empty()) continue;
+      if (other == i || (*covers)[other].empty()) continue;
       context.other_covers.push_back({prior.distribution(prior.model().parameter_index("cover")),
                                       models::all_observations((*covers)[other])});
     }
