@@ -18,3 +18,15 @@ std::vector<brine::cli::TemplateFile> brine::cli::template_files() { return embe
 ]])
   target_sources(${target} PRIVATE ${CMAKE_CURRENT_BINARY_DIR}/templates.cpp)
 endfunction()
+
+# Builds FILE into TARGET, as the text that study/presets.hpp declares.
+function(brine_embed_presets target file)
+  file(READ ${file} content)
+  set_property(DIRECTORY APPEND PROPERTY CMAKE_CONFIGURE_DEPENDS ${file})
+  file(CONFIGURE OUTPUT built_in_presets.cpp @ONLY CONTENT [[
+#include "study/presets.hpp"
+
+std::string_view brine::io::built_in_presets() { return R"brine(@content@)brine"; }
+]])
+  target_sources(${target} PRIVATE ${CMAKE_CURRENT_BINARY_DIR}/built_in_presets.cpp)
+endfunction()

@@ -31,3 +31,4 @@ set_target_properties(brine PROPERTIES RUNTIME_OUTPUT_DIRECTORY ${PROJECT_BINARY
 
 include(${PROJECT_SOURCE_DIR}/cmake/Templates.cmake)
 brine_embed_templates(brine ${CMAKE_CURRENT_SOURCE_DIR}/templates)
+brine_embed_presets(brine_study ${CMAKE_CURRENT_SOURCE_DIR}/presets/presets.toml)

@@ -13,7 +13,7 @@ namespace {
 bool is_slip(const std::string& typed, const std::string& name, std::size_t distance) {
   if (typed.empty()) return false;
   if (typed.size() >= 4 && name.starts_with(typed)) return true;
-  if (typed.size() <= 3 && typed.size() == name.size())
+  if (typed.size() <= 3 && typed.size() >= name.size())
     return std::ranges::is_permutation(typed, name);
   return distance <= (typed.size() < 8 ? 1 : 2);
 }

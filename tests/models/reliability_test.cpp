@@ -184,7 +184,7 @@ TEST_CASE("onsets: bisection finds what testing every time finds") {
     for (std::size_t i = 0; i < 500; ++i)
       expected[i] += values[IngressModel::cover][i] > fronts[k][i] ? 1 : 0;
   }
-  CHECK(depassivation_onsets(prior.model(), values, times) == expected);
+  CHECK(failure_onsets(prior.model(), values, times) == expected);
 }
 
 TEST_CASE("population: one Gaussian holds both scatters, and members can be left out") {

@@ -1,3 +1,5 @@
+#include <sstream>
+
 #include "support/catch.hpp"
 #include "support/paths.hpp"
 #include "support/program.hpp"
@@ -8,15 +10,18 @@ TEST_CASE("each study from init runs as written, with no warning") {
   std::size_t count = 0;
   for (const auto& item :
        std::filesystem::directory_iterator(test::source_file("tools/templates"))) {
-    const std::string command = item.path().filename().string();
-    INFO(command);
+    const std::string name = item.path().filename().string();
+    INFO(name);
     const test::TempFolder folder;
-    const std::string study = folder.run({"init", command, "--json"}).json()["study"].text();
+    const auto written = folder.run({"init", name, "--json"}).json();
+    const std::string study = written["study"].text();
+    std::string command;
+    std::istringstream(written["run"].text()) >> command >> command;
     CHECK(folder.read(study) == test::read_file(item.path() / study));
     CHECK(folder.run({command, study, "--json"}).json()["warnings"].dump() == "[]");
     ++count;
   }
-  CHECK(count >= 4);
+  CHECK(count >= 6);
 }
 
 TEST_CASE("init overwrites nothing") {

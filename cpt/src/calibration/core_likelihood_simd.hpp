@@ -62,27 +62,18 @@ class Likelihood {
 
   Pack initial, convection, absolute, relative;
 
+  /// The steps of a surface content that builds up: how high each is, and how steep its profile.
+  /// There are none for a constant one.
+  std::size_t steps = 0;
+  std::array<double, models::BuildUp::steps * lanes> heights, steepness;
+
   void set_u(Pack u, bool with_slopes) {
     const Pack inverse_width = all(0.5) * bounded_exp(all(-0.5) * u);
-    const std::size_t points = core_.points.size();
-    for (std::size_t p = 0; p < points; ++p) {
-      const Pack z = argument(p, inverse_width);
-      store(z, tails_, p);
-      if (with_slopes) store(hn::Neg(z * z), bells_, p);
-    }
-    models::vector_math::erfc({tails_, points * lanes});
-    if (with_slopes) models::vector_math::exp({bells_, points * lanes});
-    for (std::size_t j = 0, p = 0; j < core_.readings.size(); ++j) {
-      Pack share = all(0);
-      Pack slope = all(0);
-      for (; p < core_.readings[j].points_end; ++p) {
-        const Pack weight = all(core_.points[p].weight);
-        share += weight * load(tails_, p);
-        if (with_slopes) slope += weight * argument(p, inverse_width) * load(bells_, p);
-      }
-      store(share, shares_, j);
-      if (with_slopes) store(slope * all(std::numbers::inv_sqrtpi), slopes_, j);
-    }
+    if (steps == 0) return add_step<false>(inverse_width, all(1), with_slopes);
+    std::fill_n(shares_, 2 * core_.readings.size() * lanes, 0.0);
+    for (std::size_t k = 0; k < steps; ++k)
+      add_step<true>(inverse_width * load(steepness.data(), k), load(heights.data(), k),
+                     with_slopes);
   }
 
   /// Of a normal or Student error of like width, which serves only to place the grid.
@@ -174,6 +165,33 @@ class Likelihood {
   }
 
  private:
+  template <bool is_one_of_several>
+  HWY_INLINE void add_step(Pack inverse_width, Pack height, bool with_slopes) {
+    const std::size_t points = core_.points.size();
+    for (std::size_t p = 0; p < points; ++p) {
+      const Pack z = argument(p, inverse_width);
+      store(z, tails_, p);
+      if (with_slopes) store(hn::Neg(z * z), bells_, p);
+    }
+    models::vector_math::erfc({tails_, points * lanes});
+    if (with_slopes) models::vector_math::exp({bells_, points * lanes});
+    for (std::size_t j = 0, p = 0; j < core_.readings.size(); ++j) {
+      Pack share = all(0);
+      Pack slope = all(0);
+      for (; p < core_.readings[j].points_end; ++p) {
+        const Pack weight = all(core_.points[p].weight);
+        share += weight * load(tails_, p);
+        if (with_slopes) slope += weight * argument(p, inverse_width) * load(bells_, p);
+      }
+      slope *= all(std::numbers::inv_sqrtpi);
+      if (is_one_of_several) {
+        share = hn::MulAdd(height, share, load(shares_, j));
+        slope = hn::MulAdd(height, slope, load(slopes_, j));
+      }
+      store(share, shares_, j);
+      if (with_slopes) store(slope, slopes_, j);
+    }
+  }
   /// The log of the chance of an error on this side of `residual`.
   Pack log_beyond(int side, Pack residual) const {
     if (side < 0) return look_up(error_.log_cdf, residual);

@@ -5,6 +5,7 @@
 #include <span>
 #include <vector>
 
+#include "brine/models/internal/build_up.hpp"
 #include "brine/models/internal/slice.hpp"
 #include "brine/models/model.hpp"
 #include "calibration/reading_error.hpp"
@@ -70,7 +71,11 @@ struct CorePrior {
     convection,
     absolute_variance,
     relative_variance,
-    columns
+    columns,
+    /// Only under a surface content that builds up, as in models::BuildUp.
+    height = columns,
+    first_steepness,
+    columns_with_build_up = first_steepness + models::BuildUp::steps
   };
 };
 

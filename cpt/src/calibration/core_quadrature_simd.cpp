@@ -134,11 +134,19 @@ void integrate(const CoreReadings& core, const CoreGrid& grid, const ReadingErro
                const models::Columns& core_priors, models::Columns& out, double* scratch) {
   double* const terms = scratch + 2 * (core.points.size() + core.readings.size()) * lanes;
   Integrand integrand{Likelihood(core, error, scratch)};
+  Likelihood& likelihood = integrand.likelihood;
+  likelihood.steps = core_priors.columns() > CorePrior::columns ? models::BuildUp::steps : 0;
   for (std::size_t i = 0; i < core_priors.cases() / lanes; ++i) {
-    integrand.likelihood.initial = load(core_priors[CorePrior::initial].data(), i);
-    integrand.likelihood.convection = load(core_priors[CorePrior::convection].data(), i);
-    integrand.likelihood.absolute = load(core_priors[CorePrior::absolute_variance].data(), i);
-    integrand.likelihood.relative = load(core_priors[CorePrior::relative_variance].data(), i);
+    for (std::size_t k = 0; k < likelihood.steps; ++k) {
+      store(all(models::BuildUp::weights()[k]) * load(core_priors[CorePrior::height].data(), i),
+            likelihood.heights.data(), k);
+      store(load(core_priors[CorePrior::first_steepness + k].data(), i),
+            likelihood.steepness.data(), k);
+    }
+    likelihood.initial = load(core_priors[CorePrior::initial].data(), i);
+    likelihood.convection = load(core_priors[CorePrior::convection].data(), i);
+    likelihood.absolute = load(core_priors[CorePrior::absolute_variance].data(), i);
+    likelihood.relative = load(core_priors[CorePrior::relative_variance].data(), i);
     integrand.v_mean = load(core_priors[CorePrior::v_mean].data(), i);
     integrand.v_slope = load(core_priors[CorePrior::v_slope].data(), i);
     integrand.v_sd = load(core_priors[CorePrior::v_sd].data(), i);

@@ -1,11 +1,11 @@
-// The unknowns by which covariates shift the means of log Cs and log D.
+#include "calibration/covariate_effects.hpp"
+
 #include <fmt/core.h>
 
 #include <cmath>
 #include <numeric>
 
-#include "calibration/core_quadrature.hpp"
-#include "calibration/hyperparameters.hpp"
+#include "calibration/summary.hpp"
 
 namespace brine::cpt {
 namespace {
@@ -43,59 +43,68 @@ std::vector<double> rough_slopes(const models::CovariateDesign& design,
 
 }  // namespace
 
-void Hyperparameters::add_effects(const RoughFit& rough) {
-  for (std::size_t which = 0; which < shifted_parameters.size(); ++which) {
-    const std::size_t parameter = shifted_parameters[which];
-    if (design_.terms() == 0 || roles_.of[parameter] == Role::known) continue;
-    first_effects_[which] = unknowns_.size();
-    const auto starts = which == 0 ? rough_slopes(design_, rough.core_v, rough.v)
-                                   : rough_slopes(design_, rough.core_u, rough.u);
-    for (std::size_t i = 0; i < design_.covariates().size(); ++i) {
-      const models::Covariate& covariate = design_.covariates()[i];
-      const bool named = !covariate.levels.empty();
-      const Unknown unknown{
-          fmt::format("effect of {} on log {}", covariate.name,
-                      roles_.model->parameters()[parameter].name),
-          models::Distribution::normal({0, named ? level_scale : slope_sd}),
-          named ? fmt::format("pooled Student's t, scale {:g}, {:g} degrees of freedom",
-                              level_scale, level_freedom)
-                : fmt::format("normal, mean 0, sd {:g} for one sd of the cores", slope_sd)};
-      for (std::size_t k = design_.first_term(i); k < design_.first_term(i + 1); ++k)
-        add(unknown, starts[k]);
-    }
+std::vector<Unknown> effect_unknowns(const models::CovariateDesign& design,
+                                     const std::string& parameter,
+                                     const std::vector<double>& logarithms, double middle) {
+  const auto starts = rough_slopes(design, logarithms, middle);
+  std::vector<Unknown> unknowns;
+  for (std::size_t i = 0; i < design.covariates().size(); ++i) {
+    const models::Covariate& covariate = design.covariates()[i];
+    const bool named = !covariate.levels.empty();
+    const Unknown unknown{
+        fmt::format("effect of {} on log {}", covariate.name, parameter),
+        models::Distribution::normal({0, named ? level_scale : slope_sd}),
+        named ? fmt::format("pooled Student's t, scale {:g}, {:g} degrees of freedom", level_scale,
+                            level_freedom)
+              : fmt::format("normal, mean 0, sd {:g} for one sd of the cores", slope_sd)};
+    for (std::size_t k = design.first_term(i); k < design.first_term(i + 1); ++k)
+      unknowns.push_back(unknown.starting_at(starts[k]));
   }
+  return unknowns;
 }
 
-void Hyperparameters::decode_effects(const models::Columns& states, HyperValues& values) const {
-  for (std::size_t which = 0; which < first_effects_.size(); ++which) {
-    values.slopes[which] = models::Columns(design_.terms(), states.cases());
-    const auto& first = first_effects_[which];
-    for (std::size_t i = 0; first && i < design_.covariates().size(); ++i) {
-      const auto levels = static_cast<double>(design_.covariates()[i].levels.size());
-      for (std::size_t state = 0; state < states.cases(); ++state) {
-        double squares = 0;
-        for (std::size_t k = design_.first_term(i); k < design_.first_term(i + 1); ++k) {
-          const double score = states[*first + k][state];
-          values.slopes[which][k][state] = score * (levels > 0 ? level_scale : slope_sd);
-          squares += score * score;
-        }
-        if (levels == 0) continue;
-        // In place of the normal prior that every axis was given.
-        values.log_prior[state] +=
-            squares / 2 - (level_freedom + levels - 1) / 2 * std::log1p(squares / level_freedom);
+models::Columns decode_slopes(const models::CovariateDesign& design, const models::Columns& states,
+                              std::size_t first, std::span<double> log_prior) {
+  models::Columns slopes(design.terms(), states.cases());
+  for (std::size_t i = 0; i < design.covariates().size(); ++i) {
+    const auto levels = static_cast<double>(design.covariates()[i].levels.size());
+    for (std::size_t state = 0; state < states.cases(); ++state) {
+      double squares = 0;
+      for (std::size_t k = design.first_term(i); k < design.first_term(i + 1); ++k) {
+        const double score = states[first + k][state];
+        slopes[k][state] = score * (levels > 0 ? level_scale : slope_sd);
+        squares += score * score;
       }
+      if (levels == 0) continue;
+      log_prior[state] +=
+          squares / 2 - (level_freedom + levels - 1) / 2 * std::log1p(squares / level_freedom);
     }
   }
+  return slopes;
 }
 
-void shift_core_prior(const HyperValues& values, std::span<const double> terms, double sign,
-                      models::Columns& core_priors) {
-  for (std::size_t k = 0; k < terms.size(); ++k) {
-    for (std::size_t i = 0; i < core_priors.cases(); ++i) {
-      core_priors[CorePrior::v_mean][i] += sign * terms[k] * values.slopes[0][k][i];
-      core_priors[CorePrior::u_mean][i] += sign * terms[k] * values.slopes[1][k][i];
+std::vector<CovariateEffect> covariate_effects(const models::CovariateDesign& design,
+                                               std::span<const ParameterSlopes> parameters,
+                                               std::span<const double> weights) {
+  std::vector<CovariateEffect> effects;
+  const auto add = [&](const std::string& name, const std::string& level,
+                       const std::vector<double>& terms) {
+    for (const auto& [parameter, slopes] : parameters) {
+      std::vector<double> factors(weights.size(), 1);
+      for (std::size_t k = 0; k < terms.size(); ++k) {
+        for (std::size_t i = 0; i < factors.size(); ++i)
+          factors[i] *= std::exp(terms[k] * (*slopes)[k][i]);
+      }
+      effects.push_back({name, level, parameter, estimate_of(factors, weights)});
     }
+  };
+  for (std::size_t i = 0; i < design.covariates().size(); ++i) {
+    const models::Covariate& covariate = design.covariates()[i];
+    if (covariate.levels.empty()) add(covariate.name, "", design.unit_step(i));
+    for (std::size_t level = 0; level < covariate.levels.size(); ++level)
+      add(covariate.name, covariate.levels[level], design.terms_at({{covariate.name, level}}));
   }
+  return effects;
 }
 
 }  // namespace brine::cpt

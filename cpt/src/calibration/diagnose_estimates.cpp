@@ -4,6 +4,7 @@
 #include <cmath>
 
 #include "brine/base/internal/text.hpp"
+#include "brine/models/internal/stages.hpp"
 #include "calibration/diagnose.hpp"
 #include "calibration/maximise.hpp"
 
@@ -175,8 +176,9 @@ void diagnose_estimates(const CalibrationProblem& problem, const Hyperparameters
                                   fewest_cores)});
   }
   for (std::size_t p = 0; p < roles.of.size(); ++p) {
-    const bool shapes_profile =
-        p == models::IngressModel::initial_chloride || p >= models::IngressModel::model_error;
+    const bool shapes_profile = p == models::IngressModel::initial_chloride ||
+                                (p >= models::IngressModel::model_error &&
+                                 !models::is_of_propagation(roles.model->parameters()[p].name));
     if (!shapes_profile || roles.of[p] != Role::known || problem.prior.distribution(p).is_fixed())
       continue;
     fit.warnings.push_back(

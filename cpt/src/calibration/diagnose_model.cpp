@@ -103,10 +103,15 @@ void diagnose_groups(const CalibrationProblem& problem, const Roles& roles,
        "the surface chloride of the accelerated cores",
        "than that of the natural ones, but the model pools them; for predictions, calibrate on the "
        "natural cores alone");
+  const auto build_up = roles.model->find_parameter("build_up_time");
+  const bool builds_up =
+      build_up && (roles.of[*build_up] != Role::known || problem.prior.is_given(*build_up));
   warn("surface_chloride_differs", surface_by_age.trend(),
        "the surface chloride of the oldest natural cores",
-       "than that of the youngest, but the model holds it constant; for predictions, take it from "
-       "the oldest");
+       builds_up ? "than the youngest and build_up_time imply; widen that, and list it under common"
+                 : "than that of the youngest, but the model holds it constant; for predictions, "
+                   "take it from "
+                   "the oldest or, if it rises, add build_up_time to common under [calibrate]");
   const char* advice = !roles.age_factor ? "use the model fib34 or nilsson, which have an age "
                                            "factor, and give reference_age under [parameters]"
                        : problem.prior.is_given(*roles.age_factor)

@@ -7,6 +7,7 @@
 #include "brine/models/internal/content_prior.hpp"
 #include "brine/models/internal/vector_math.hpp"
 #include "calibration/core_quadrature.hpp"
+#include "calibration/covariate_effects.hpp"
 
 namespace brine::cpt {
 namespace {
@@ -47,6 +48,16 @@ std::vector<double> log_integral(const models::IngressModel& model, models::Colu
   model.integral(parameters, {&time, 1}, integral);
   models::vector_math::log(integral[0]);
   return {integral[0].begin(), integral[0].end()};
+}
+
+void shift_core_prior(const HyperValues& values, std::span<const double> terms, double sign,
+                      models::Columns& core_priors) {
+  for (std::size_t k = 0; k < terms.size(); ++k) {
+    for (std::size_t i = 0; i < core_priors.cases(); ++i) {
+      core_priors[CorePrior::v_mean][i] += sign * terms[k] * values.slopes[0][k][i];
+      core_priors[CorePrior::u_mean][i] += sign * terms[k] * values.slopes[1][k][i];
+    }
+  }
 }
 
 Hyperparameters Hyperparameters::with_equivalent_times(std::vector<double> times) const {
@@ -118,7 +129,11 @@ HyperValues Hyperparameters::decode(const models::Columns& states) const {
   for (double& error : values.relative_error) error += given_relative_error_;
   values.absolute_error = values_of(states, absolute_error_);
   for (double& error : values.absolute_error) error = std::hypot(error, least_error_);
-  decode_effects(states, values);
+  for (std::size_t which = 0; which < first_effects_.size(); ++which) {
+    const auto& first = first_effects_[which];
+    values.slopes[which] = first ? decode_slopes(design_, states, *first, values.log_prior)
+                                 : models::Columns(design_.terms(), count);
+  }
   decode_tests(states, values);
   return values;
 }
@@ -172,7 +187,16 @@ void Hyperparameters::core_prior(const HyperValues& values, double time, bool ac
     }
   }
 
-  core_priors.resize(CorePrior::columns, count);
+  // A specimen in a test meets its whole surface content at once.
+  const bool builds_up = !accelerated && roles_.model->builds_up(values.parameters);
+  core_priors.resize(builds_up ? CorePrior::columns_with_build_up : CorePrior::columns, count);
+  if (builds_up) {
+    models::BuildUp ramp(*roles_.model, values.parameters, time);
+    ramp.set_time(time);
+    std::ranges::copy(ramp.height(), core_priors[CorePrior::height].begin());
+    for (std::size_t k = 0; k < models::BuildUp::steps; ++k)
+      std::ranges::copy(ramp.steepness(k), core_priors[CorePrior::first_steepness + k].begin());
+  }
   const auto convection = roles_.model->find_parameter("convection_depth");
   for (std::size_t i = 0; i < count; ++i) {
     const double own_sd = values.diffusion.sd[i];

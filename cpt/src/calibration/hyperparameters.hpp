@@ -10,6 +10,7 @@
 #include "brine/models/internal/covariate_design.hpp"
 #include "brine/models/internal/score_space.hpp"
 #include "calibration/rough_fit.hpp"
+#include "calibration/unknown.hpp"
 
 namespace brine::cpt {
 
@@ -19,15 +20,6 @@ inline constexpr std::size_t most_test_ages = 24;
 /// Those whose means the covariates shift.
 inline constexpr std::array<std::size_t, 2> shifted_parameters{
     models::IngressModel::surface_chloride, models::IngressModel::diffusion};
-
-/// One hyperparameter. Its coordinate is the normal score of its prior.
-struct Unknown {
-  std::string name;
-  models::Distribution prior;
-  /// Of a default prior; empty if the study gave it.
-  std::string description;
-  double start = 0;
-};
 
 /// A lognormal, or for the age factor a logit-normal, population in each state.
 struct Spread {
@@ -85,7 +77,7 @@ class Hyperparameters {
                   models::Columns& core_priors) const;
 
  private:
-  std::size_t add(Unknown unknown, double start_value);
+  std::size_t add(const Unknown& unknown, double start_value);
   void add_scatter(const RoughFit& rough);
   void add_mean(std::size_t parameter, const RoughFit& rough, double highest_age_factor);
   void add_effects(const RoughFit& rough);
@@ -94,7 +86,6 @@ class Hyperparameters {
                                 std::optional<std::size_t> axis) const;
   Spread lognormal_spread(const models::Columns& states, std::size_t parameter,
                           std::span<const double> means) const;
-  void decode_effects(const models::Columns& states, HyperValues& values) const;
   void decode_tests(const models::Columns& states, HyperValues& values) const;
 
   models::Prior prior_;

@@ -7,6 +7,7 @@
 #include <numeric>
 
 #include "brine/models/internal/reading_model.hpp"
+#include "calibration/covariate_effects.hpp"
 #include "calibration/hyperparameters.hpp"
 
 namespace brine::cpt {
@@ -21,27 +22,10 @@ constexpr double log_scatter_scale = 0.75;
 constexpr double logit_age_scatter_scale = 0.5;
 constexpr double mean_initial_chloride = 0.25;
 constexpr double deepest_convection = 0.05;
+constexpr double longest_build_up = 50 * models::year;
 constexpr double mean_absolute_error = 0.1;
 constexpr double relative_error_scale = 0.3;
 constexpr double test_ingress_log_sd = 5;
-
-Unknown half_normal_unknown(std::string name, double scale) {
-  const double infinity = std::numeric_limits<double>::infinity();
-  return {std::move(name), models::Distribution::normal({0, scale}).truncated(0, infinity),
-          fmt::format("half-normal, scale {:.3g}", scale)};
-}
-
-Unknown exponential_unknown(std::string name, double mean) {
-  return {std::move(name), models::Distribution::weibull({mean, mean}),
-          fmt::format("exponential, mean {:.3g}", mean)};
-}
-
-Unknown lognormal_unknown(std::string name, double median, double log_sd) {
-  const double mean = median * std::exp(log_sd * log_sd / 2);
-  return {std::move(name),
-          models::Distribution::lognormal({mean, mean * std::sqrt(std::expm1(log_sd * log_sd))}),
-          fmt::format("lognormal, median {:.3g}, sd of the logarithm {:g}", median, log_sd)};
-}
 
 }  // namespace
 
@@ -83,11 +67,9 @@ Hyperparameters::Hyperparameters(const CalibrationProblem& problem, Roles roles,
   add_tests(rough, one_factor);
 }
 
-std::size_t Hyperparameters::add(Unknown unknown, double start_value) {
-  constexpr double farthest_start = 3;  // A rough value may lie outside its prior.
-  unknown.start = std::clamp(unknown.prior.to_score(start_value), -farthest_start, farthest_start);
+std::size_t Hyperparameters::add(const Unknown& unknown, double start_value) {
   maps_.emplace_back(unknown.prior);
-  unknowns_.push_back(std::move(unknown));
+  unknowns_.push_back(unknown.starting_at(start_value));
   return unknowns_.size() - 1;
 }
 
@@ -138,6 +120,9 @@ void Hyperparameters::add_mean(std::size_t parameter, const RoughFit& rough,
     const double highest = varies ? 1 : highest_age_factor;
     unknown = {name, models::Distribution::uniform(0, highest),
                fmt::format("uniform, 0 to {:g}", highest)};
+  } else if (name == "build_up_time") {
+    unknown = {name, models::Distribution::uniform(0, longest_build_up),
+               fmt::format("uniform, 0 to {:g} years", longest_build_up / models::year)};
   } else {
     unknown = {name, models::Distribution::uniform(0, deepest_convection),
                fmt::format("uniform, 0 to {:g} mm", deepest_convection / models::millimetre)};
@@ -148,6 +133,8 @@ void Hyperparameters::add_mean(std::size_t parameter, const RoughFit& rough,
       unknown.description.empty() || name != "convection_depth" ? 0.5 : shallow_quantile);
   if (parameter == Ingress::surface_chloride) start = std::exp(rough.v);
   if (parameter == Ingress::initial_chloride) start = rough.initial;
+  // The rough fit is of a surface content that is already whole.
+  if (name == "build_up_time") start = std::min(start, rough.natural_time / 2);
   if (parameter == Ingress::diffusion) {
     models::Columns typical(roles_.of.size(), 1);
     for (std::size_t p = 0; p < typical.columns(); ++p) {
@@ -158,8 +145,22 @@ void Hyperparameters::add_mean(std::size_t parameter, const RoughFit& rough,
     start = std::exp(rough.u - log_integral(*roles_.model, typical, pivot_time_)[0]);
     pivoted_ = unknown.prior.min() <= 0 && std::isinf(unknown.prior.max());
   }
-  means_[parameter] = add(std::move(unknown), start);
+  means_[parameter] = add(unknown, start);
   if (parameter == Ingress::diffusion && pivoted_) unknowns_.back().start = rough.u;
+}
+
+void Hyperparameters::add_effects(const RoughFit& rough) {
+  for (std::size_t which = 0; which < shifted_parameters.size(); ++which) {
+    const std::size_t parameter = shifted_parameters[which];
+    if (design_.terms() == 0 || roles_.of[parameter] == Role::known) continue;
+    first_effects_[which] = unknowns_.size();
+    for (const Unknown& unknown : effect_unknowns(
+             design_, roles_.model->parameters()[parameter].name,
+             which == 0 ? rough.core_v : rough.core_u, which == 0 ? rough.v : rough.u)) {
+      maps_.emplace_back(unknown.prior);
+      unknowns_.push_back(unknown);
+    }
+  }
 }
 
 /// The prior is on the ingress of a test, not on its equivalent time. One on the time would favour

@@ -4,6 +4,7 @@
 #include <cmath>
 
 #include "brine/base/internal/parallel.hpp"
+#include "brine/models/internal/carbonation_model.hpp"
 #include "brine/models/internal/content_prior.hpp"
 #include "brine/models/internal/score_space.hpp"
 #include "brine/models/internal/sobol.hpp"
@@ -73,13 +74,21 @@ std::vector<PredictiveBand> predictive_bands(const models::Prior& prior,
                                              std::span<const double> times, std::uint64_t seed) {
   const auto values = models::sample_content_prior(prior, band_cores, seed);
   const SampledErrors errors(estimated, given, seed);
+  const bool of_depths = models::is_carbonation(prior.model());
   std::vector<PredictiveBand> bands(times.size() * depths.size());
   parallel_chunks(bands.size(), 1, [&](std::size_t b, std::size_t /*end*/) {
     models::Columns contents;
-    prior.model().content(values, times[b / depths.size()], depths.subspan(b % depths.size(), 1),
-                          contents);
+    const auto time = times.subspan(b / depths.size(), 1);
+    if (of_depths) {
+      prior.model().front(values, time, contents);
+    } else {
+      prior.model().content(values, time[0], depths.subspan(b % depths.size(), 1), contents);
+    }
     std::vector<double> readings(band_cores);
     for (std::size_t i = 0; i < band_cores; ++i) readings[i] = errors.reading(i, contents[0][i]);
+    // The error that is estimated from depths is that of their logarithms.
+    for (std::size_t i = 0; of_depths && estimated && i < band_cores; ++i)
+      readings[i] = contents[0][i] * std::exp(readings[i] / contents[0][i] - 1);
     bands[b] = {band_percentiles(contents[0]), band_percentiles(readings)};
   });
   return bands;

@@ -69,6 +69,12 @@ class PublishedProcedure {
           "the published procedure takes no measurement error, so it cannot use relative_sd; use "
           "procedure = \"iterative\" or \"joint\"");
     }
+    const auto build_up = roles_.model->find_parameter("build_up_time");
+    if (build_up && (roles_.of[*build_up] != Role::known || problem.prior.is_given(*build_up))) {
+      throw InputError(
+          "the published procedure holds the surface chloride constant, so it takes no "
+          "build_up_time; use procedure = \"iterative\" or \"joint\"");
+    }
     const double surface = highest_surface_chloride(problem);
     add_range(
         {"surface_chloride", surface / surface_chloride_ratio, surface, grid.surface_chloride});

@@ -7,6 +7,7 @@
 #include <set>
 
 #include "brine/models/internal/content_prior.hpp"
+#include "brine/models/internal/stages.hpp"
 
 namespace brine::cpt {
 namespace {
@@ -58,6 +59,7 @@ std::string instead_of_varying(const std::string& name) {
     return "List it under common: its differences between cores then count as error of the deep "
            "readings. Calibrate different mixes apart";
   }
+  if (name == "build_up_time") return "List it under common";
   if (name == "convection_depth") {
     return "Set common = [\"initial_chloride\", \"convection_depth\"], or give it a distribution "
            "under [parameters] and set skip_depth below the deepest convection zone";
@@ -80,7 +82,8 @@ void assign_list(const models::Prior& prior, const std::vector<std::string>& nam
     if (roles.of[parameter] != Role::known && roles.of[parameter] != role) {
       refuse("so does vary; a parameter either differs between cores or does not");
     }
-    if (parameter == Ingress::cover || parameter == Ingress::critical_chloride) {
+    if (parameter == Ingress::cover || parameter == Ingress::critical_chloride ||
+        models::is_of_propagation(name)) {
       refuse("a chloride profile says nothing about it");
     }
     if (is_fixed_by_study(prior, parameter)) {
@@ -91,7 +94,7 @@ void assign_list(const models::Prior& prior, const std::vector<std::string>& nam
              instead_of_varying(name));
     }
     if (!main && parameter != Ingress::initial_chloride && name != "convection_depth" &&
-        !prior.is_given(parameter)) {
+        name != "build_up_time" && !prior.is_given(parameter)) {
       refuse("profiles cannot tell it from the diffusion; give it a prior under [parameters]");
     }
     roles.of[parameter] = role;

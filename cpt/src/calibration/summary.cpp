@@ -2,12 +2,11 @@
 
 #include <algorithm>
 #include <cmath>
-#include <mutex>
 #include <numeric>
 
-#include "brine/models/internal/population_posterior.hpp"
 #include "brine/models/internal/weights.hpp"
-#include "sampling/transport_map.hpp"
+#include "calibration/covariate_effects.hpp"
+#include "calibration/mapped_posterior.hpp"
 
 namespace brine::cpt {
 namespace {
@@ -58,24 +57,6 @@ ParameterEstimate estimate_member(const Roles& roles, const MemberStates& member
           estimate_of(moments[1], weights)};
 }
 
-/// Systematic resampling along `key`, whose distribution then keeps its every quantile.
-std::vector<std::size_t> equally_likely_states(std::span<const double> weights,
-                                               std::span<const double> key) {
-  constexpr std::size_t draws = 4096;  // About as many as the states are worth.
-  std::vector<std::size_t> order;
-  for (std::size_t i = 0; i < weights.size(); ++i) {
-    if (weights[i] > 0) order.push_back(i);
-  }
-  std::ranges::stable_sort(order, {}, [&](std::size_t i) { return key[i]; });
-  std::vector<std::size_t> picked;
-  double total = 0;
-  for (const std::size_t i : order) {
-    total += weights[i];
-    while (picked.size() + 0.5 < total * draws) picked.push_back(i);
-  }
-  return picked;
-}
-
 models::Population::Draw draw_at(const std::vector<MemberStates>& members,
                                  const HyperValues& values, std::size_t state) {
   const double correlation = values.correlation[state];
@@ -112,69 +93,30 @@ EquivalentTime equivalent_time(double test_time, std::span<const double> stretch
           {test_time * factor.value, test_time * factor.low, test_time * factor.high}};
 }
 
-std::vector<CovariateEffect> covariate_effects(const Hyperparameters& hyper,
-                                               const HyperValues& values,
-                                               std::span<const double> weights) {
-  const models::CovariateDesign& design = hyper.design();
-  std::vector<CovariateEffect> effects;
-  const auto add = [&](const std::string& name, const std::string& level,
-                       const std::vector<double>& terms) {
-    for (std::size_t which = 0; which < shifted_parameters.size(); ++which) {
-      if (hyper.roles().of[shifted_parameters[which]] == Role::known) continue;
-      std::vector<double> factors(weights.size(), 1);
-      for (std::size_t k = 0; k < terms.size(); ++k) {
-        for (std::size_t i = 0; i < factors.size(); ++i)
-          factors[i] *= std::exp(terms[k] * values.slopes[which][k][i]);
-      }
-      effects.push_back({name, level,
-                         hyper.roles().model->parameters()[shifted_parameters[which]].name,
-                         estimate_of(factors, weights)});
-    }
-  };
-  for (std::size_t i = 0; i < design.covariates().size(); ++i) {
-    const models::Covariate& covariate = design.covariates()[i];
-    if (covariate.levels.empty()) add(covariate.name, "", design.unit_step(i));
-    for (std::size_t level = 0; level < covariate.levels.size(); ++level)
-      add(covariate.name, covariate.levels[level], design.terms_at({{covariate.name, level}}));
-  }
-  return effects;
-}
-
-class CorePosterior final : public models::PopulationPosterior {
+class CorePosterior final : public MappedPosterior {
  public:
-  /// The first `settled` axes stay at their medians.
-  CorePosterior(Hyperparameters hyper, MarginalLikelihood likelihood, WeightedStates states,
+  CorePosterior(Hyperparameters hyper, MarginalLikelihood likelihood, WeightedStates weighted,
                 std::size_t settled = 0)
-      : hyper_(std::move(hyper)),
-        likelihood_(std::move(likelihood)),
-        states_(std::move(states)),
-        settled_(settled) {}
-
-  std::size_t dimensions() const override { return hyper_.unknowns().size() - settled_; }
+      : MappedPosterior(std::move(weighted), settled),
+        hyper_(std::move(hyper)),
+        likelihood_(std::move(likelihood)) {}
 
   bool is_costly() const override {
     // About a third of a millisecond for one state, which some hundred cores take.
-    constexpr double most_evaluations = 5e4;
-    return likelihood_.evaluations() > most_evaluations;
+    constexpr double costly_evaluations = 5e4;
+    return likelihood_.evaluations() > costly_evaluations;
   }
 
   /// The cores that are left may say nothing of the error, which no prediction needs.
   std::shared_ptr<const PopulationPosterior> without(
       std::span<const std::size_t> profiles) const override {
-    return std::make_shared<const CorePosterior>(hyper_, likelihood_.without(profiles), states_,
+    return std::make_shared<const CorePosterior>(hyper_, likelihood_.without(profiles), states(),
                                                  hyper_.error_axes());
   }
 
-  models::WeightedDraws draws(const models::Columns& free_scores) const override {
-    models::Columns scores(hyper_.unknowns().size(), free_scores.cases());
-    for (std::size_t axis = 0; axis < dimensions(); ++axis)
-      std::ranges::copy(free_scores[axis], scores[settled_ + axis].begin());
-    models::WeightedDraws drawn;
-    // Fitting the map takes a fifth as long as a calibration, which by itself has no use for it.
-    std::call_once(fitted_, [this] { map_.emplace(states_.states, states_.probabilities); });
-    const models::Columns states = map_.value().apply(scores, drawn.log_weights);
-    std::ranges::transform(drawn.log_weights, likelihood_.log_joint(hyper_, states),
-                           drawn.log_weights.begin(), std::plus());
+ private:
+  models::WeightedDraws draws_at(const models::Columns& states) const override {
+    models::WeightedDraws drawn{{}, likelihood_.log_joint(hyper_, states)};
     const HyperValues values = hyper_.decode(states);
     const auto members = member_states(hyper_.roles(), values);
     for (const MemberStates& member : members) {
@@ -187,13 +129,8 @@ class CorePosterior final : public models::PopulationPosterior {
     return drawn;
   }
 
- private:
   Hyperparameters hyper_;
   MarginalLikelihood likelihood_;
-  WeightedStates states_;
-  std::size_t settled_;
-  mutable std::once_flag fitted_;
-  mutable std::optional<TransportMap> map_;
 };
 
 }  // namespace
@@ -246,6 +183,33 @@ void estimate_from_draws(const models::Population& population,
   }
 }
 
+std::vector<std::size_t> equally_likely_states(std::span<const double> weights,
+                                               std::span<const double> key) {
+  constexpr std::size_t draws = 4096;  // About as many as the states are worth.
+  std::vector<std::size_t> order;
+  for (std::size_t i = 0; i < weights.size(); ++i) {
+    if (weights[i] > 0) order.push_back(i);
+  }
+  std::ranges::stable_sort(order, {}, [&](std::size_t i) { return key[i]; });
+  std::vector<std::size_t> picked;
+  double total = 0;
+  for (const std::size_t i : order) {
+    total += weights[i];
+    while (picked.size() + 0.5 < total * draws) picked.push_back(i);
+  }
+  return picked;
+}
+
+std::vector<StatedPrior> stated_priors(std::span<const Unknown> unknowns) {
+  std::vector<StatedPrior> priors;
+  for (const Unknown& unknown : unknowns) {
+    if (!priors.empty() && priors.back().unknown == unknown.name) continue;
+    priors.push_back(
+        {unknown.name, unknown.description.empty() ? "as in the study" : unknown.description});
+  }
+  return priors;
+}
+
 IntervalEstimate estimate_of(std::span<const double> values, std::span<const double> weights) {
   const auto quantiles = models::weighted_quantiles(values, weights, {0.5, 0.05, 0.95});
   return {quantiles[0], quantiles[1], quantiles[2]};
@@ -291,12 +255,14 @@ PopulationFit summarise(const CalibrationProblem& problem, const Hyperparameters
   }
   if (one_factor && !roles.test_times.empty())
     fit.acceleration = estimate_of(values.stretch[0], weights);
-  fit.effects = covariate_effects(hyper, values, weights);
-  for (const Unknown& unknown : hyper.unknowns()) {
-    if (!fit.priors.empty() && fit.priors.back().unknown == unknown.name) continue;
-    fit.priors.push_back(
-        {unknown.name, unknown.description.empty() ? "as in the study" : unknown.description});
+  std::vector<ParameterSlopes> shifted;
+  for (std::size_t which = 0; which < shifted_parameters.size(); ++which) {
+    const std::size_t parameter = shifted_parameters[which];
+    if (roles.of[parameter] != Role::known)
+      shifted.push_back({roles.model->parameters()[parameter].name, &values.slopes[which]});
   }
+  fit.effects = covariate_effects(hyper.design(), shifted, weights);
+  fit.priors = stated_priors(hyper.unknowns());
   return fit;
 }
 

@@ -11,6 +11,12 @@ namespace brine::cpt {
 
 IntervalEstimate estimate_of(std::span<const double> values, std::span<const double> weights);
 
+/// Systematic resampling along `key`, whose distribution then keeps its every quantile.
+std::vector<std::size_t> equally_likely_states(std::span<const double> weights,
+                                               std::span<const double> key);
+
+std::vector<StatedPrior> stated_priors(std::span<const Unknown> unknowns);
+
 /// Everything but the iterations, the cores and the warnings.
 PopulationFit summarise(const CalibrationProblem& problem, const Hyperparameters& hyper,
                         const WeightedStates& posterior, bool one_factor);

@@ -18,10 +18,37 @@ ElementModel::ElementModel(const ParameterSpace& space, std::vector<Observation>
     if (const auto* bound = bound_of(observed)) {
       add_bound(observed, *bound, !std::ranges::all_of(folded_, bound_of));
     } else {
-      weighed_.push_back(observed);
+      (models::rate_model(observed.inspection->method) != nullptr ? rates_ : weighed_)
+          .push_back(observed);
     }
   }
+  std::ranges::stable_sort(rates_, std::greater(),
+                           [](const Observation& one) { return one.reading->time; });
   refuse_unreachable_readings();
+}
+
+std::vector<std::size_t> ElementModel::active_readings(const TimeNode& node) const {
+  std::vector<std::size_t> counts(node.states());
+  for (std::size_t state = 0; state < counts.size(); ++state) {
+    counts[state] = std::ranges::count_if(rates_, [&](const Observation& one) {
+      return node.has_reached(state, Stage::depassivation, one.reading->time);
+    });
+  }
+  return counts;
+}
+
+void ElementModel::weigh_rates(const models::Columns& values, std::size_t active,
+                               std::span<double> log_weights) const {
+  std::vector<double> truths(log_weights.size(), models::RateModel::least_rate);
+  for (std::size_t k = 0; k < rates_.size(); ++k) {
+    if (k == 0) {
+      std::ranges::transform(values[model().parameter_index("corrosion_rate")], truths,
+                             truths.begin(),
+                             [](double rate, double least) { return std::max(rate, least); });
+    }
+    if (k == active) std::ranges::fill(truths, 0.0);
+    models::add_log_likelihood(rates_[k], truths, log_weights);
+  }
 }
 
 void ElementModel::add_bound(const Observation& observed, const models::Bound& bound,

@@ -5,6 +5,7 @@
 
 #include "element/local_evidence.hpp"
 #include "element/parameter_space.hpp"
+#include "element/time_node.hpp"
 
 namespace brine::cpt {
 
@@ -21,6 +22,15 @@ class ElementModel {
   std::size_t dimensions() const { return space_->dimensions(); }
   /// Whether the likelihood may be sharp. Bounds alone are met exactly, by truncation.
   bool has_sharp_likelihood() const { return !weighed_.empty(); }
+
+  /// Readings of the corrosion rate, which say one thing of active steel and another of passive. So
+  /// evaluate() leaves them out. They are in the order of time, the latest first.
+  std::size_t rate_readings() const { return rates_.size(); }
+  /// For each state, how many of them were read on active steel.
+  std::vector<std::size_t> active_readings(const TimeNode& node) const;
+  /// Adds their log-likelihood, if so many were.
+  void weigh_rates(const models::Columns& values, std::size_t active,
+                   std::span<double> log_weights) const;
 
   /// Turns `scores` into the coordinates of the space, in place.
   void evaluate(const Gaussian& law, models::Columns& scores, std::span<const double> cover_scores,
@@ -41,6 +51,7 @@ class ElementModel {
   std::vector<Observation> folded_;
   /// The folded readings that truncation does not deal with.
   std::vector<Observation> weighed_;
+  std::vector<Observation> rates_;
   std::vector<ScoreRange> ranges_;
 };
 

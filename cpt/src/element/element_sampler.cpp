@@ -2,12 +2,34 @@
 
 #include <algorithm>
 #include <cmath>
+#include <map>
 #include <numeric>
+#include <set>
+#include <utility>
 
 #include "brine/base/internal/parallel.hpp"
 #include "brine/models/internal/vector_math.hpp"
 
 namespace brine::cpt {
+namespace {
+
+/// Each state takes its column from the rows of its own part.
+TimeRows joined_rows(const std::map<std::size_t, TimeRows>& parts,
+                     const std::vector<std::size_t>& part_of_state) {
+  TimeRows joined{-HUGE_VAL, std::vector<double>(parts.begin()->second.probability.size())};
+  for (const auto& [number, rows] : parts)
+    joined.log_likelihood = std::max(joined.log_likelihood, rows.log_likelihood);
+  for (std::size_t state = 0; state < part_of_state.size(); ++state) {
+    const TimeRows& own = parts.at(part_of_state[state]);
+    if (std::isinf(own.log_likelihood)) continue;
+    const double scale = std::exp(own.log_likelihood - joined.log_likelihood);
+    for (std::size_t i = state; i < own.probability.size(); i += part_of_state.size())
+      joined.probability[i] = scale * own.probability[i];
+  }
+  return joined;
+}
+
+}  // namespace
 
 FoldedFit fit_folded_readings(const ElementModel& element, std::uint64_t key) {
   // A normal score with a chance of 3e-14.
@@ -97,20 +119,35 @@ TimeRows ElementSampler::rows(const Gaussian& law, std::size_t points, std::uint
   const Proposal mixture = proposal(law);
   // A task's points must outweigh the making of its tally.
   const std::size_t task_points = std::max<std::size_t>(4096, points / 16);
+  const std::size_t tasks = (points + task_points - 1) / task_points;
+  // Readings of the rate weigh a case by how many of them its state makes active. Each such number
+  // has a tally.
+  const auto active = element_.active_readings(layout.time);
+  const std::set<std::size_t> numbers(active.begin(), active.end());
   std::vector<FrontTally> tallies;
-  for (std::size_t first = 0; first < points; first += task_points) tallies.emplace_back(layout);
-  std::vector<double> weight_sums(tallies.size());
+  while (tallies.size() < tasks * numbers.size()) tallies.emplace_back(layout);
+  std::vector<double> weight_sums(tasks);
   parallel_chunks(points, task_points, [&](std::size_t begin, std::size_t end) {
     models::Columns fronts;
     for (std::size_t first = begin; first < end; first += block) {
-      auto cases = draw(law, mixture, {key, points, first, std::min(block, end - first)});
-      element_.model().front(cases.values, layout.times, fronts);
+      const auto cases = draw(law, mixture, {key, points, first, std::min(block, end - first)});
+      layout.time.fronts(element_.model(), cases.values, fronts);
       weight_sums[begin / task_points] += cases.weight_sum;
-      tallies[begin / task_points].add(std::move(cases.log_weights), fronts);
+      std::size_t tally = begin / task_points;
+      for (const std::size_t number : numbers) {
+        std::vector<double> log_weights = cases.log_weights;
+        if (element_.rate_readings() > 0) element_.weigh_rates(cases.values, number, log_weights);
+        tallies[std::exchange(tally, tally + tasks)].add(std::move(log_weights), fronts);
+      }
     }
   });
-  for (std::size_t i = 1; i < tallies.size(); ++i) tallies[0].merge(tallies[i]);
-  return tallies[0].rows(std::accumulate(weight_sums.begin(), weight_sums.end(), 0.0));
+  std::map<std::size_t, TimeRows> parts;
+  for (const std::size_t number : numbers) {
+    const auto own = std::span(tallies).subspan(parts.size() * tasks, tasks);
+    for (FrontTally& other : own.subspan(1)) own[0].merge(other);
+    parts[number] = own[0].rows(std::accumulate(weight_sums.begin(), weight_sums.end(), 0.0));
+  }
+  return parts.size() == 1 ? std::move(parts.begin()->second) : joined_rows(parts, active);
 }
 
 }  // namespace brine::cpt

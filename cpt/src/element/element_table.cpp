@@ -31,14 +31,14 @@ std::vector<double> joint_of(TimeRows rows, const CoverSpread& spread, double we
   return std::move(rows.probability);
 }
 
-ElementTable::ElementTable(const ElementKind& kind, std::span<const double> edges,
+ElementTable::ElementTable(const ElementKind& kind, const TimeNode& time,
                            const TableSettings& settings)
     : kind_(&kind),
-      edges_(edges),
+      time_(&time),
       settings_(settings),
-      nodes_(kind.sampler.value(), edges, settings.reach, settings.refinements),
+      nodes_(kind.sampler.value(), time, settings.reach, settings.refinements),
       sliced_(kind.bands.size() <= kind.cover->cells().size()),
-      width_(std::min(kind.bands.size(), kind.cover->cells().size()) * (edges.size() + 1)) {
+      width_(std::min(kind.bands.size(), kind.cover->cells().size()) * time.states()) {
   constexpr std::size_t few_points = 2048;
   uses_nodes_ = settings.max_bytes > 0 &&
                 (!settings.sampled_laws || settings.law_points > few_points || nodes_.is_small());
@@ -129,7 +129,7 @@ void ElementTable::sample_missing_rows(std::vector<Group>& groups, std::vector<R
     const Gaussian law = nodes_.kernel(level, index);
     const CoverSpread spread = kind_->cover->spread(law);
     const auto joint = joint_of(kind_->sampler->rows(law, points_of(missing[i]->first), key,
-                                                     {kind_->cover->cells(), spread, edges_}),
+                                                     {kind_->cover->cells(), spread, *time_}),
                                 spread, 1);
     std::ranges::copy(sliced_ ? to_slices(joint) : joint, missing[i]->second.begin());
   });
@@ -148,7 +148,7 @@ void ElementTable::sum_out(const Group& group) const {
   for (std::size_t i = 0; i < sums.size(); ++i)
     sums[i] = sliced_ ? group.members[i].second.slices : &joints[i * width_];
   bn::sum_out_parameter(group.rows, width_, group.priors, sums);
-  const std::size_t states = edges_.size() + 1;
+  const std::size_t states = time_->states();
   for (std::size_t i = 0; !sliced_ && i < sums.size(); ++i) {
     bn::sum_out_side({sums[i], width_}, states, kind_->bands,
                      {group.members[i].second.slices, kind_->bands.size() * states});
@@ -157,7 +157,7 @@ void ElementTable::sum_out(const Group& group) const {
 
 void ElementTable::sample_alone(const Request& request) const {
   const CoverBands& cover = *kind_->cover;
-  const std::size_t states = edges_.size() + 1;
+  const std::size_t states = time_->states();
   const std::span sum(request.slices, kind_->bands.size() * states);
   std::ranges::fill(sum, 0.0);
   const auto laws = with_independent_cover(*request.law);
@@ -171,7 +171,7 @@ void ElementTable::sample_alone(const Request& request) const {
     }
     const CoverSpread spread = cover.spread(law);
     const auto joint =
-        joint_of(kind_->sampler->rows(law, points, key, {cover.cells(), spread, edges_}), spread,
+        joint_of(kind_->sampler->rows(law, points, key, {cover.cells(), spread, *time_}), spread,
                  law.weight);
     if (!spread.exact) {
       std::ranges::transform(to_slices(joint), sum, sum.begin(), std::plus());
@@ -188,8 +188,8 @@ void ElementTable::sample_alone(const Request& request) const {
 }
 
 std::vector<double> ElementTable::to_slices(const std::vector<double>& joint) const {
-  std::vector<double> slices(kind_->bands.size() * (edges_.size() + 1));
-  bn::sum_out_side(joint, edges_.size() + 1, kind_->bands, slices);
+  std::vector<double> slices(kind_->bands.size() * time_->states());
+  bn::sum_out_side(joint, time_->states(), kind_->bands, slices);
   return slices;
 }
 

@@ -58,9 +58,8 @@ class ElementTable {
     double* slices;
   };
 
-  /// `kind` and `edges` must outlive it.
-  ElementTable(const ElementKind& kind, std::span<const double> edges,
-               const TableSettings& settings);
+  /// `kind` and `time` must outlive it.
+  ElementTable(const ElementKind& kind, const TimeNode& time, const TableSettings& settings);
 
   const TableSettings& settings() const { return settings_; }
   /// How many points the kept rows have taken, and the share of the laws that were sampled alone.
@@ -81,7 +80,7 @@ class ElementTable {
   std::vector<double> to_slices(const std::vector<double>& joint) const;
 
   const ElementKind* kind_;
-  std::span<const double> edges_;
+  const TimeNode* time_;
   TableSettings settings_;
   ParameterNodes nodes_;
   /// Whether the cover is summed out of each row. With many slices it is cheaper after the nodes.

@@ -10,7 +10,7 @@
 namespace brine::cpt {
 
 FrontTally::FrontTally(const RowLayout& layout)
-    : layout_(&layout), sums_(layout.times.size() * (layout.cover.size() + 1)) {}
+    : layout_(&layout), sums_(layout.time.edges() * (layout.cover.size() + 1)) {}
 
 void FrontTally::rescale(double log_scale) {
   if (log_scale <= log_scale_) return;
@@ -89,7 +89,7 @@ TimeRows FrontTally::rows(double cases) const {
   // Differences this small are rounding. Left in, they would make impossible evidence possible.
   constexpr double rounding = 1e-12;
   const std::size_t cells = layout_->cover.size();
-  const std::size_t times = layout_->times.size();
+  const std::size_t times = layout_->time.edges();
   TimeRows rows{log_scale_ + std::log(total_ / cases), std::vector<double>(cells * (times + 1))};
   const double per_weight = total_ > 0 ? 1 / total_ : 0;
   for (std::size_t k = 0; k < times; ++k) {

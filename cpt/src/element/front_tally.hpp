@@ -4,6 +4,7 @@
 #include <vector>
 
 #include "element/cover_cells.hpp"
+#include "element/time_node.hpp"
 
 namespace brine::cpt {
 
@@ -11,7 +12,8 @@ namespace brine::cpt {
 struct TimeRows {
   /// Of the folded readings, under that law.
   double log_likelihood = 0;
-  /// Given those readings: [cover cell][time state]. Each row sums to 1.
+  /// Given those readings: [cover cell][time state]. Each row sums to 1, unless they are of the
+  /// corrosion rate, and so say something of the cover too.
   std::vector<double> probability;
 };
 
@@ -19,10 +21,10 @@ struct TimeRows {
 struct RowLayout {
   const CoverCells& cover;
   const CoverSpread& spread;
-  std::span<const double> times;
+  const TimeNode& time;
 };
 
-/// Sums, over weighted cases, the share of each cover cell that the front has passed at each time.
+/// Sums, over weighted cases, the share of each cover cell that the front has passed at each edge.
 /// One case serves every cell, which is why the cover needs no sampling.
 class FrontTally {
  public:
@@ -31,7 +33,7 @@ class FrontTally {
   /// The most cases that add() takes at once.
   static constexpr std::size_t block = 256;
 
-  /// `fronts` has a column for each time.
+  /// `fronts` has a column for each edge.
   void add(std::vector<double> log_weights, const models::Columns& fronts);
   void merge(FrontTally& other);
 
@@ -49,7 +51,7 @@ class FrontTally {
                   Sums* sums) const;
 
   const RowLayout* layout_;
-  /// [time][cover cell, and then one for beyond them all]
+  /// [edge][cover cell, and then one for beyond them all]
   std::vector<Sums> sums_;
   double total_ = 0;
   double log_scale_ = -std::numeric_limits<double>::infinity();

@@ -9,9 +9,22 @@
 #include "brine/base/internal/text.hpp"
 #include "brine/models/internal/inspection_kind.hpp"
 #include "brine/models/internal/vector_math.hpp"
-#include "brine/models/units.hpp"
 
 namespace brine::cpt {
+
+namespace {
+
+std::string what_to_check(std::span<const Observation> readings) {
+  const bool of_damage = std::ranges::any_of(readings, [](const Observation& seen) {
+    return models::kind_of(seen.inspection->method).stage != models::Stage::depassivation;
+  });
+  return of_damage
+             ? "steel must depassivate before its cover cracks, and the cover must crack before "
+               "it spalls. Check the times, corrosion_rate and the pod and pfa"
+             : "check the value, its unit and the error that it is given";
+}
+
+}  // namespace
 
 void LocalEvidence::add(const Observation& observed) {
   const models::Target target = models::target_of(observed.inspection->method);
@@ -25,28 +38,6 @@ void LocalEvidence::clear() {
   cover.clear();
   state.clear();
   folded.clear();
-}
-
-std::vector<double> time_edges(std::vector<double> times) {
-  if (times.empty()) throw InputError("no time is given at which to find the probability");
-  for (const double time : times) {
-    if (!(time >= 0) || !std::isfinite(time)) {
-      throw InputError(
-          fmt::format("a time is {} years; it must be 0 or more, and finite", time / models::year));
-    }
-  }
-  return merged_times(std::move(times), {});
-}
-
-std::vector<double> time_log_likelihood(std::span<const Observation> state,
-                                        std::span<const double> edges) {
-  std::vector<double> sum(edges.size() + 1);
-  for (const auto& [inspection, reading] : state) {
-    const auto [active, passive] = models::state_log_likelihood(inspection->method, *reading);
-    const std::size_t edge = time_index(edges, reading->time);
-    for (std::size_t k = 0; k < sum.size(); ++k) sum[k] += k <= edge ? active : passive;
-  }
-  return sum;
 }
 
 double state_tail_probability(const Observation& observed, double active) {
@@ -82,9 +73,8 @@ std::string describe(std::span<const Observation> readings) {
 }
 
 ImpossibleReadings::ImpossibleReadings(std::span<const Observation> readings)
-    : NoAnswerError(fmt::format("the model and its parameters cannot produce {}; check the "
-                                "value, its unit and the error that it is given",
-                                describe(readings))),
+    : NoAnswerError(fmt::format("the model and its parameters cannot produce {}; {}",
+                                describe(readings), what_to_check(readings))),
       readings_(readings.begin(), readings.end()) {}
 
 }  // namespace brine::cpt

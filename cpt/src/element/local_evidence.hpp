@@ -18,8 +18,9 @@ struct LocalEvidence {
   std::vector<Observation> cover;
   /// Indications and potentials, which see the time node.
   std::vector<Observation> state;
-  /// Chloride readings and other bounds. They see parameters that have no node, so their
-  /// likelihood is folded in while the time node's table is sampled.
+  /// Chloride readings, depths of carbonation, corrosion rates and other bounds. They see
+  /// parameters that have no node, so their likelihood is folded in while the time node's table is
+  /// sampled.
   std::vector<Observation> folded;
 
   void add(const Observation& observed);
@@ -31,14 +32,7 @@ struct LocalEvidence {
 /// A reading less likely than this, before any other is known, is one the model cannot produce.
 inline constexpr double least_credible_tail = 1e-12;
 
-/// The edges of a time node: these times in order, without repeats.
-std::vector<double> time_edges(std::vector<double> times);
-
-/// For each state of the time node: by edges[0], by edges[1], ..., later or never.
-std::vector<double> time_log_likelihood(std::span<const Observation> state,
-                                        std::span<const double> edges);
-
-/// The chance of an indication or potential as extreme as this one, when the steel has depassivated
+/// The chance of an indication or potential as extreme as this one, when its stage has been reached
 /// with the probability `active`.
 double state_tail_probability(const Observation& observed, double active);
 

@@ -58,15 +58,15 @@ void NodeBox::include(const NodeBox& other) {
   }
 }
 
-ParameterNodes::ParameterNodes(const ElementSampler& sampler, std::span<const double> times,
-                               double reach, int refinements)
+ParameterNodes::ParameterNodes(const ElementSampler& sampler, const TimeNode& time, double reach,
+                               int refinements)
     : dimensions_(sampler.element().dimensions() + 1), reach_(reach) {
   const ParameterSpace& space = sampler.element().space();
   for (const std::size_t coordinate : space.nodes()) {
     const bool is_cover = coordinate == space.dimensions();
     if (space.is_common(coordinate)) {
       // Interpolation errs with the square of the spacing, so each refinement halves its error.
-      const double spacing = is_cover ? 0 : linear_range(sampler, coordinate, times);
+      const double spacing = is_cover ? 0 : linear_range(sampler, coordinate, time);
       common_.push_back(
           {coordinate, std::min(spacing, widest_spacing) * std::pow(0.5, refinements / 2.0)});
       usable_ = usable_ && spacing > narrowest_spacing;

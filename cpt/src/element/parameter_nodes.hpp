@@ -41,7 +41,7 @@ class ParameterNodes {
  public:
   /// States more than `reach` sds from a law's mean are left out of it. Each of the `refinements`
   /// brings the states of the common nodes closer.
-  ParameterNodes(const ElementSampler& sampler, std::span<const double> times, double reach,
+  ParameterNodes(const ElementSampler& sampler, const TimeNode& time, double reach,
                  int refinements);
 
   /// Whether the folded readings confine every node, and the common nodes have few states, so

@@ -6,6 +6,7 @@
 #include <optional>
 
 #include "brine/models/internal/sobol.hpp"
+#include "brine/models/internal/stages.hpp"
 
 namespace brine::cpt {
 namespace {
@@ -16,8 +17,9 @@ constexpr double farthest = 9;
 constexpr double plane_blur = 0.3;
 
 struct Event {
+  Stage stage;
   double time;
-  /// 1 for depassivation, -1 for its absence.
+  /// 1 if the stage has been reached, -1 if it has not.
   double sign;
   models::MeanSd cover_score;
 };
@@ -79,7 +81,7 @@ class EventSearch {
     std::vector<double> log_likelihood(points);
     std::vector<double> margin(points);
     element_.evaluate(Gaussian::round(size), coordinates, cover_scores, values, log_likelihood);
-    element_.model().margin(values, event.time, margin);
+    models::stage_margin(element_.model(), event.stage, values, event.time, margin);
     for (double& value : margin) value = std::isnan(value) ? HUGE_VAL : event.sign * value;
     return margin;
   }
@@ -163,11 +165,14 @@ std::vector<Tilt> ridge_parts(const ElementModel& element, const Event& event, d
   const auto [mean, sd] = event.cover_score;
   const double cover = space.cover().from_score(mean);
   const double blur = std::max(least_blur, std::log(space.cover().from_score(mean + sd) / cover));
+  StageTimes only;
+  only.add(event.stage, event.time);
+  const TimeNode node(event.stage, only);
   const auto log_target = [&](models::Columns scores, std::span<double> out) {
     models::Columns values;
     models::Columns fronts;
     element.evaluate(wide, scores, {}, values, out);
-    element.model().front(values, {&event.time, 1}, fronts);
+    node.fronts(element.model(), values, fronts);
     for (std::size_t i = 0; i < out.size(); ++i) {
       const double score = std::log(std::max(0.0, fronts[0][i]) / cover) / blur;
       out[i] += std::log(models::normal_cdf(score));
@@ -227,13 +232,14 @@ RareParts rare_event_parts(const ElementModel& element, const Gaussian& base,
   ShiftSet set(element.dimensions());
   std::vector<Event> on_ridge;
   // From the commonest event on, each search starting where the last one ended.
-  const auto search_times = [&](auto first, auto last, double sign, const auto& cover_score) {
+  const auto search_times = [&](Stage stage, auto first, auto last, double sign,
+                                const auto& cover_score) {
     std::vector<EventCentre> centres;
     std::vector<double> times;
     for (double searched = -1; first != last; ++first) {
       if (std::abs(*first - searched) < near_times * searched && first + 1 != last) continue;
       searched = *first;
-      const auto centre = search.find({*first, sign, cover_score},
+      const auto centre = search.find({stage, *first, sign, cover_score},
                                       centres.empty() ? EventCentre() : centres.back());
       if (!centre) break;
       centres.push_back(*centre);
@@ -242,12 +248,20 @@ RareParts rare_event_parts(const ElementModel& element, const Gaussian& base,
     if (events.every_degree && sign > 0 && !centres.empty()) set.add_along(centres.back().shift);
     for (; !centres.empty() && centres.back().rare; centres.pop_back()) {
       if (set.add(centres.back().shift) && sign > 0 && on_ridge.size() < most_ridges)
-        on_ridge.push_back({times[centres.size() - 1], sign, cover_score});
+        on_ridge.push_back({stage, times[centres.size() - 1], sign, cover_score});
     }
   };
+  // The stage that is asked about comes first, as the parts are limited.
+  std::array stages{Stage::spalling, Stage::cracking, Stage::depassivation};
+  std::ranges::stable_partition(
+      stages, [&](Stage stage) { return stage == models::stage_of(element.model()); });
   for (const auto& cover_score : events.cover_scores) {
-    search_times(events.survival_times.begin(), events.survival_times.end(), -1, cover_score);
-    search_times(events.failure_times.rbegin(), events.failure_times.rend(), 1, cover_score);
+    for (const Stage stage : stages) {
+      const auto& survivals = events.survival_times[stage];
+      const auto& failures = events.failure_times[stage];
+      search_times(stage, survivals.begin(), survivals.end(), -1, cover_score);
+      search_times(stage, failures.rbegin(), failures.rend(), 1, cover_score);
+    }
   }
   RareParts parts;
   for (const auto& shift : set.shifts()) parts.planes.emplace_back(base, shift);

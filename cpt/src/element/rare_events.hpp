@@ -9,10 +9,10 @@ namespace brine::cpt {
 
 /// The events whose probabilities must be right in proportion, however small they are.
 struct RareEvents {
-  /// Depassivation by each of these times, increasing.
-  std::vector<double> failure_times;
-  /// No depassivation by each of these times, increasing: an inspection may say so.
-  std::vector<double> survival_times;
+  /// Each stage by each of its times.
+  StageTimes failure_times;
+  /// That a stage has not been reached by then: an inspection may say so.
+  StageTimes survival_times;
   /// Means and sds of the cover's normal score to look under.
   std::vector<models::MeanSd> cover_scores{{0, 1}};
   /// Whether a shared state may make any event rare, so that every degree of rarity is wanted.

@@ -18,8 +18,7 @@ double weighted_mean(std::span<const double> weights, const Value& value) {
 
 }  // namespace
 
-double linear_range(const ElementSampler& sampler, std::size_t coordinate,
-                    std::span<const double> times) {
+double linear_range(const ElementSampler& sampler, std::size_t coordinate, const TimeNode& time) {
   // In sds of the front. Interpolating across such a step errs by 0.001 in a probability.
   constexpr double front_step = 0.2;
   // In sds of the log-likelihood. Interpolating across it adds 4 % to the variance of the readings.
@@ -33,11 +32,16 @@ double linear_range(const ElementSampler& sampler, std::size_t coordinate,
     if (space.is_common(axis)) law.factor[axis * (law.dimensions() + 1)] = 0;
   }
   const Proposal proposal = sampler.proposal(law);
-  const WeightedCases here = sampler.draw(law, proposal, run);
-  law.mean[coordinate] = 1;
-  const WeightedCases moved = sampler.draw(law, proposal, run);
-  law.mean[coordinate] = -1;
-  const WeightedCases back = sampler.draw(law, proposal, run);
+  const auto cases_at = [&](double mean) {
+    law.mean[coordinate] = mean;
+    WeightedCases cases = sampler.draw(law, proposal, run);
+    sampler.element().weigh_rates(cases.values, sampler.element().rate_readings(),
+                                  cases.log_weights);
+    return cases;
+  };
+  const WeightedCases here = cases_at(0);
+  const WeightedCases moved = cases_at(1);
+  const WeightedCases back = cases_at(-1);
   std::vector<double> weights = here.log_weights;
   if (models::to_shares(weights) == 0) return 0;
   // The squared slope and the curvature of its logarithm both bend a likelihood.
@@ -50,14 +54,14 @@ double linear_range(const ElementSampler& sampler, std::size_t coordinate,
 
   models::Columns fronts;
   models::Columns moved_fronts;
-  space.model().front(here.values, times, fronts);
-  space.model().front(moved.values, times, moved_fronts);
+  time.fronts(space.model(), here.values, fronts);
+  time.fronts(space.model(), moved.values, moved_fronts);
   // From 0 to 1, since a front may be infinitely deep.
   const auto place = [cover = space.cover().mean()](double front) {
     return 1 - cover / (cover + std::max(0.0, front));
   };
   double range = likelihood_step / on_readings;
-  for (std::size_t k = 0; k < times.size(); ++k) {
+  for (std::size_t k = 0; k < time.edges(); ++k) {
     const auto at = [&](std::size_t i) { return place(fronts[k][i]); };
     const double shift = weighted_mean(
         weights, [&](std::size_t i) { return std::abs(place(moved_fronts[k][i]) - at(i)); });

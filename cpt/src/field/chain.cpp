@@ -23,7 +23,7 @@ Chain::Chain(const FieldNetwork& network, std::uint64_t key)
       state_(first_state()),
       messages_(network, state_.shared),
       shared_moves_(network, state_),
-      probabilities_(network.elements() * network.times.size()) {
+      probabilities_(network.elements() * network.answers()) {
   for (std::size_t own = 0; own < network.fields.size(); ++own) {
     groups_[network.fields[own].layer->parameter ? 0 : 1].push_back(own);
     for (const auto& blocks : network.fields[own].blocks) block_moves_.push_back({own, &blocks});
@@ -130,7 +130,7 @@ void Chain::move_blocks(BlockMove& move, bool learning) {
 void Chain::move_open_elements(double memory, bool afresh) {
   for (std::size_t i = 0; i < network_->open.size(); ++i) {
     move_open_element(*network_, i, memory, afresh, state_, messages_, chances_,
-                      &probabilities_[network_->open[i].element * network_->times.size()]);
+                      &probabilities_[network_->open[i].element * network_->answers()]);
   }
 }
 

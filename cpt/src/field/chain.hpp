@@ -19,7 +19,7 @@ class Chain {
   void sweep(bool learning);
 
   const ChainState& state() const { return state_; }
-  /// Of depassivation, given the present fields: [element][time], flat.
+  /// Given the present fields: [element][answer], flat.
   const std::vector<double>& probabilities();
 
  private:

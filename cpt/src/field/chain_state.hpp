@@ -25,14 +25,15 @@ class ElementMessages {
 
   /// The logarithms of the messages of tabled elements.
   void operator()(bn::Sites elements, const double* own, double* out);
-  /// Their probabilities of depassivation at the question's times, given their readings. `all` has
+  /// Their answers, given their readings. `all` has
   /// a row for every element of the network.
   void probabilities(bn::Sites elements, const double* own, std::span<double> all);
 
   /// For cases of an open element, each its own parts and then its other coordinates: the
-  /// log-likelihood, and the state of the time node.
-  void weigh_open(const OpenElement& open, const models::Columns& cases,
-                  std::vector<double>& log_likelihoods, std::vector<std::size_t>& time_states);
+  /// log-likelihood.
+  std::vector<double> weigh_open(const OpenElement& open, const models::Columns& cases);
+  /// Its answers, if the latest of those cases have these weights.
+  void open_probabilities(std::span<const double> weights, double* out) const;
   /// The same at one case.
   double open_message(const OpenElement& open, std::span<const double> own,
                       std::span<const double> own_scores);
@@ -47,11 +48,8 @@ class ElementMessages {
   std::vector<double> cumulative_;
   models::Columns coordinates_;
   models::Columns values_;
-  models::Columns fronts_;
+  /// In the node of the first stage.
+  std::vector<std::size_t> states_;
 };
-
-/// The first edge at which the front of case `i` has reached its cover.
-std::size_t time_state(const models::Columns& fronts, std::span<const double> covers,
-                       std::size_t i);
 
 }  // namespace brine::cpt

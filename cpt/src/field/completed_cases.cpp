@@ -5,7 +5,6 @@
 
 #include "brine/base/internal/parallel.hpp"
 #include "brine/models/internal/random.hpp"
-#include "field/chain_state.hpp"
 #include "field/field_solution.hpp"
 
 namespace brine::cpt {
@@ -24,7 +23,6 @@ void complete_cases(const FieldNetwork& network, std::span<const float* const> s
   }
   models::Columns tried;
   models::Columns values;
-  models::Columns fronts;
   for (int round = 0; round < most_tries && !waiting.empty(); ++round) {
     tried.resize(coordinates.columns(), waiting.size());
     for (const std::size_t axis : network.layers.node_axes()) {
@@ -38,13 +36,12 @@ void complete_cases(const FieldNetwork& network, std::span<const float* const> s
         coordinates[axis][waiting[k]] = tried[axis][k];
     }
     space.to_values(tried, tried[space.dimensions()], values);
-    space.model().front(values, network.readings.seen_times(), fronts);
+    const auto reached = network.readings.seen().states_of(space.model(), values);
     std::vector<double> luck(waiting.size());
     models::random_uniforms(own_key, 0, luck);
     std::size_t left = 0;
     for (std::size_t k = 0; k < waiting.size(); ++k) {
-      if (luck[k] > states[waiting[k]][time_state(fronts, values[space.cover_parameter()], k)])
-        waiting[left++] = waiting[k];
+      if (luck[k] > states[waiting[k]][reached[k]]) waiting[left++] = waiting[k];
     }
     waiting.resize(left);
   }
@@ -57,7 +54,7 @@ models::Columns FieldSolution::cases(std::size_t first, std::size_t last,
   constexpr std::size_t cases_a_task = 4096;
   const ParameterSpace& space = network.layers.space();
   const std::size_t axes = space.dimensions() + 1;
-  const std::size_t seen_states = network.readings.seen_times().size() + 1;
+  const std::size_t seen_states = network.readings.seen().states();
   const std::size_t count = last - first;
   models::Columns all(space.model().parameters().size(), repeats * element_draws.size() * count);
   parallel_chunks(all.cases(), cases_a_task, [&](std::size_t begin, std::size_t end) {

@@ -62,7 +62,7 @@ void check_field_memory(const FieldNetwork& network, const Execution& execution)
   const double bytes =
       static_cast<double>(network.elements()) *
       (element_bytes + field_bytes * static_cast<double>(network.layers.own_parts()) +
-       edge_bytes * static_cast<double>(network.edges.size()));
+       edge_bytes * static_cast<double>(network.stages.size() * network.stages[0].node.edges()));
   if (bytes <= execution.max_bytes) return;
   throw InputError(fmt::format(
       "the fields of {} elements need about {}, and the limit is {}; raise --max-memory, or thin "
@@ -95,29 +95,46 @@ std::vector<float> OwnField::weights(const Layers& layers, std::span<const doubl
 }
 
 FieldNetwork::FieldNetwork(Structure given, models::Linkage links,
-                           const std::vector<double>& asked_times, const Execution& execution)
+                           const std::vector<double>& asked_times,
+                           const std::vector<Stage>& asked_stages, const Execution& execution)
     : structure(std::move(given)),
       linkage(std::move(links)),
       layers(structure, linkage),
       readings(structure, layers),
-      times(time_edges(asked_times)),
-      edges(merged_times(times, readings.seen_times())) {
-  check_field_memory(*this, execution);
-  std::vector<std::size_t> seen;
-  for (const double time : times) asked.push_back(time_index(edges, time));
-  for (const double time : readings.seen_times()) seen.push_back(time_index(edges, time));
-  for (std::size_t state = 0; state <= edges.size(); ++state)
-    seen_states.push_back(std::ranges::lower_bound(seen, state) - seen.begin());
-  auto tabulated = time_table(layers, edges, execution.seed);
-  find_open_elements(!tabulated, execution.seed);
-  if (tabulated) {
-    table = std::move(*tabulated);
-    seen_table = table.coarsened(seen);
+      times(time_edges(asked_times)) {
+  for (const Stage stage : asked_stages) {
+    StageTimes own = readings.seen().all_times();
+    for (const double time : times) own.add(stage, time);
+    AskedStage& asked = stages.emplace_back(AskedStage{{stage, own}});
+    for (const double time : times) asked.edges.push_back(asked.node.edge_of(time));
+    asked.seen_states = asked.node.states_in(readings.seen());
   }
+  check_field_memory(*this, execution);
+  find_open_elements(!tabulate(execution.seed), execution.seed);
   add_fields();
   std::vector<const bn::FieldGraph*> graphs;
   for (const OwnField& field : fields) graphs.push_back(&field.graph);
   movable = bn::independent_sets(graphs, tabled);
+}
+
+bool FieldNetwork::tabulate(std::uint64_t key) {
+  std::vector<TimeNode> nodes(stages.size());
+  std::ranges::transform(stages, nodes.begin(), &AskedStage::node);
+  // Readings of depassivation alone see some of the edges of its own table.
+  const bool has_own_table =
+      !readings.seen().is_plain() || nodes[0].stage() != Stage::depassivation;
+  if (has_own_table) nodes.push_back(readings.seen());
+  auto tables = time_tables(layers, nodes, key);
+  if (tables.empty()) return false;
+  for (std::size_t k = 0; k < stages.size(); ++k) stages[k].table = std::move(tables[k]);
+  if (has_own_table) {
+    seen_table = std::move(tables.back());
+    return true;
+  }
+  std::vector<std::size_t> seen;
+  for (const double time : readings.seen().times()) seen.push_back(nodes[0].edge_of(time));
+  seen_table = stages[0].table.coarsened(seen);
+  return true;
 }
 
 std::size_t FieldNetwork::open_number(std::size_t element) const {
@@ -126,8 +143,10 @@ std::size_t FieldNetwork::open_number(std::size_t element) const {
 
 void FieldNetwork::find_open_elements(bool all, std::uint64_t key) {
   std::vector<std::uint8_t> folds;
-  for (const models::Inspection& inspection : structure.inspections)
-    folds.push_back(models::target_of(inspection.method) == models::Target::parameters ? 1 : 0);
+  for (const models::Inspection& inspection : structure.inspections) {
+    const models::Target target = models::target_of(inspection.method);
+    folds.push_back(target == models::Target::parameters || target == models::Target::rate ? 1 : 0);
+  }
   is_open.resize(elements());
   for (std::uint32_t element = 0; element < elements(); ++element) {
     const auto is_folded = [&](const ReadingIndex& index) { return folds[index.inspection] != 0; };

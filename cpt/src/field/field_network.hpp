@@ -46,15 +46,28 @@ struct OwnField {
   std::vector<bn::BlockPartition> blocks;
 };
 
+/// A stage that is asked about.
+struct AskedStage {
+  /// It leads this node, which also has the times that readings see.
+  TimeNode node;
+  /// The edges of the question's times.
+  std::vector<std::size_t> edges;
+  /// For each state, the one that the readings see it as.
+  std::vector<std::size_t> seen_states;
+  bn::InterpolatedTable table = {};
+};
+
 /// All of the network that the chains have in common. Its parts point into one another, so it stays
 /// where it was made.
 struct FieldNetwork {
   FieldNetwork(Structure given, models::Linkage links, const std::vector<double>& asked_times,
-               const Execution& execution);
+               const std::vector<Stage>& asked_stages, const Execution& execution);
   FieldNetwork(const FieldNetwork&) = delete;
   FieldNetwork& operator=(const FieldNetwork&) = delete;
 
   std::size_t elements() const { return structure.elements.size(); }
+  /// An element has a probability for each stage, and within that for each time.
+  std::size_t answers() const { return stages.size() * times.size(); }
   /// Where an open element stands in `open`.
   std::size_t open_number(std::size_t element) const;
 
@@ -63,13 +76,8 @@ struct FieldNetwork {
   Layers layers;
   SiteReadings readings;
   std::vector<double> times;
-  /// The edges of the time node, and which of them are `times`.
-  std::vector<double> edges;
-  std::vector<std::size_t> asked;
-  /// For each state of the time node, the state that the readings see it as.
-  std::vector<std::size_t> seen_states;
-  /// With all the edges, and with those that readings see.
-  bn::InterpolatedTable table;
+  std::vector<AskedStage> stages;
+  /// Of SiteReadings::seen().
   bn::InterpolatedTable seen_table;
   std::vector<OpenElement> open;
   /// For each element, 1 if it is open; and the others.
@@ -80,6 +88,8 @@ struct FieldNetwork {
   std::vector<std::vector<std::uint32_t>> movable;
 
  private:
+  /// Returns whether the tables could be made.
+  bool tabulate(std::uint64_t key);
   void find_open_elements(bool all, std::uint64_t key);
   void add_fields();
 };

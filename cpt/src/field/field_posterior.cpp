@@ -4,10 +4,11 @@
 #include <cmath>
 
 #include "brine/base/internal/parallel.hpp"
+#include "brine/models/internal/monte_carlo.hpp"
 #include "brine/models/internal/sobol.hpp"
+#include "brine/models/internal/stages.hpp"
 #include "brine/models/internal/statistics.hpp"
 #include "calibration/summary.hpp"
-#include "field/chain_state.hpp"
 #include "field/field_solution.hpp"
 #include "structure/planned_outcomes.hpp"
 
@@ -58,7 +59,7 @@ models::Columns uninspected_cases(const FieldSolution& solution) {
 }
 
 /// From cases laid out as [draw][kept element].
-std::vector<models::CountInState> counts_of_cases(const FieldSolution& solution,
+std::vector<models::CountInState> counts_of_cases(const FieldSolution& solution, Stage stage,
                                                   const models::Columns& cases,
                                                   const std::vector<double>& times) {
   const ParameterSpace& space = solution.network.layers.space();
@@ -66,14 +67,12 @@ std::vector<models::CountInState> counts_of_cases(const FieldSolution& solution,
   const double scale = std::max<double>(solution.network.structure.mapped, 1) / kept;
   std::vector<models::CountInState> counts(cases.cases() / kept,
                                            {1, std::vector<models::ElementCount>(times.size())});
+  const auto onsets =
+      models::failure_onsets(models::at_stage(space.prior(), stage).model(), cases, times);
   parallel_for(times.size(), [&](std::size_t k) {
-    models::Columns fronts;
-    space.model().front(cases, {&times[k], 1}, fronts);
     for (std::size_t draw = 0; draw < counts.size(); ++draw) {
       std::vector<double> reached(kept);
-      for (std::size_t i = 0; i < kept; ++i)
-        reached[i] =
-            time_state(fronts, cases[space.cover_parameter()], draw * kept + i) == 0 ? 1 : 0;
+      for (std::size_t i = 0; i < kept; ++i) reached[i] = onsets[draw * kept + i] <= k ? 1 : 0;
       counts[draw].by_time[k] = models::count_elements(reached, 1)[0];
       counts[draw].by_time[k].mean *= scale;
     }
@@ -85,18 +84,40 @@ std::vector<models::CountInState> counts_of_cases(const FieldSolution& solution,
 
 FieldPosterior::FieldPosterior(Structure structure, models::Linkage linkage,
                                const Question& question, const Execution& execution,
-                               std::vector<std::size_t> watched)
-    : solution_(std::make_shared<const FieldSolution>(std::move(structure), std::move(linkage),
-                                                      question, execution, std::move(watched))) {}
+                               std::vector<std::size_t> watched) {
+  std::vector stages{models::stage_of(structure.priors[0].model())};
+  stages.insert(stages.end(), question.other_stages.begin(), question.other_stages.end());
+  solution_ = std::make_shared<const FieldSolution>(
+      std::move(structure), std::move(linkage), question, stages, execution, std::move(watched));
+  probabilities_ = of_stage(solution_->probabilities);
+}
 
 const std::vector<double>& FieldPosterior::times() const { return solution_->network.times; }
 
-const std::vector<double>& FieldPosterior::probabilities() const {
-  return solution_->probabilities;
+FieldPosterior FieldPosterior::at_stage(Stage stage) const {
+  FieldPosterior other = *this;
+  other.stage_ = 0;
+  while (solution_->network.stages.at(other.stage_).node.stage() != stage) ++other.stage_;
+  other.probabilities_ = other.of_stage(solution_->probabilities);
+  return other;
 }
 
-const std::vector<double>& FieldPosterior::standard_errors() const {
-  return solution_->standard_errors;
+std::vector<double> FieldPosterior::of_stage(const std::vector<double>& table) const {
+  std::vector<double> own;
+  own.reserve(table.size() / solution_->network.stages.size());
+  for (std::size_t first = 0; first < table.size(); first += solution_->network.answers())
+    std::copy_n(&table[first + stage_ * times().size()], times().size(), std::back_inserter(own));
+  return own;
+}
+
+std::vector<double> FieldPosterior::standard_errors() const {
+  return of_stage(solution_->standard_errors);
+}
+
+models::WeightedValues FieldPosterior::cases() const {
+  models::WeightedValues all{solution_->cases(0, solution_->kept.size(), 1)};
+  all.weights.assign(all.values.cases(), 1);
+  return all;
 }
 
 std::size_t FieldPosterior::sweeps() const { return solution_->sweeps; }
@@ -107,12 +128,18 @@ Curves FieldPosterior::curves(double target_reliability) const {
   const FieldNetwork& network = solution_->network;
   const std::size_t elements = std::max<std::size_t>(network.structure.mapped, 1);
   const models::Columns cases = solution_->cases(0, solution_->kept.size(), 1);
-  MapCounts counts{elements,
-                   {times(), mean_over_elements(probabilities(), elements, times().size())},
-                   {},
-                   [&](const auto& at) { return counts_of_cases(*solution_, cases, at); }};
-  for (const SharedDraw& draw : solution_->shared_draws) counts.exact.push_back(draw.counts);
-  return map_curves(counts, brine::curve_times(network.edges), target_reliability,
+  const TimeNode& node = network.stages[stage_].node;
+  MapCounts counts{
+      elements,
+      {times(), mean_over_elements(probabilities(), elements, times().size())},
+      {},
+      [&](const auto& at) { return counts_of_cases(*solution_, node.stage(), cases, at); }};
+  for (const SharedDraw& draw : solution_->shared_draws) {
+    const auto own =
+        std::span(draw.counts.by_time).subspan(stage_ * times().size(), times().size());
+    counts.exact.push_back({draw.counts.weight, {own.begin(), own.end()}});
+  }
+  return map_curves(counts, brine::curve_times(node.times()), target_reliability,
                     network.linkage.population && !network.structure.is_spot);
 }
 
@@ -144,14 +171,12 @@ std::vector<OutcomeModel> FieldPosterior::outcomes(std::size_t element,
   Particles particles{solution_->cases(place, place + 1, repeats)};
   const std::size_t count = particles.values.cases();
   particles.weights.assign(count, 1.0 / static_cast<double>(count));
-  particles.time_weights = models::Columns(network.edges.size() + 1, count);
-  models::Columns fronts;
-  space.model().front(particles.values, network.edges, fronts);
-  for (std::size_t i = 0; i < count; ++i) {
-    const std::size_t state = time_state(fronts, particles.values[space.cover_parameter()], i);
-    particles.time_weights[state][i] = particles.weights[i];
-  }
-  return planned_outcomes(space.model(), network.edges, particles, std::nullopt, planned);
+  const TimeNode& node = network.stages[stage_].node;
+  particles.time_weights = models::Columns(node.times().size() + 1, count);
+  const auto states = node.states_of(space.model(), particles.values);
+  for (std::size_t i = 0; i < count; ++i)
+    particles.time_weights[node.interval(states[i], node.stage())][i] = particles.weights[i];
+  return planned_outcomes(space.model(), node, particles, std::nullopt, planned);
 }
 
 std::vector<FieldSummary> FieldPosterior::fields() const {

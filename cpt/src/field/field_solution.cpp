@@ -107,7 +107,7 @@ class ChainRecord {
 
   void run_batch(std::size_t records) {
     const FieldNetwork& network = solution_->network;
-    const std::size_t times = network.times.size();
+    const std::size_t times = network.answers();
     sums.assign(network.elements() * times, 0);
     for (std::size_t record = 0; record < records; ++record) {
       for (std::size_t k = 0; k < Schedule::sweeps_a_record; ++k) chain.sweep(false);
@@ -158,7 +158,7 @@ class ChainRecord {
     const ChainState& state = chain.state();
     const std::vector<std::uint32_t> kept(solution_->kept.begin(), solution_->kept.end());
     const std::size_t axes = layers.space().dimensions() + 1;
-    const std::size_t seen = network.readings.seen_times().size() + 1;
+    const std::size_t seen = network.readings.seen().states();
     std::vector<double> own;
     state.sample.values_at(kept, own);
     ElementMessages messages(network, state.shared);
@@ -224,7 +224,7 @@ double variance_inflation(const ChainRecords& chains, double records,
 void run_batches(const Schedule& schedule, const Execution& execution, ChainRecords& records,
                  FieldSolution& solution) {
   std::vector<double>& means = solution.probabilities;
-  means.resize(solution.network.elements() * solution.network.times.size());
+  means.resize(solution.network.elements() * solution.network.answers());
   solution.standard_errors.resize(means.size());
   std::vector<double> squares(means.size());
   double batches = 0;
@@ -302,8 +302,9 @@ void warn_of_elements_beyond_table(FieldSolution& solution) {
 }  // namespace
 
 FieldSolution::FieldSolution(Structure structure, models::Linkage linkage, const Question& question,
-                             const Execution& execution, std::vector<std::size_t> watched)
-    : network(std::move(structure), std::move(linkage), question.times, execution),
+                             const std::vector<Stage>& stages, const Execution& execution,
+                             std::vector<std::size_t> watched)
+    : network(std::move(structure), std::move(linkage), question.times, stages, execution),
       seed(execution.seed),
       kept(std::move(watched)) {
   // They place the ends of an interval to a tenth of an sd, and draw a smooth curve.

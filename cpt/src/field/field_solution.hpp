@@ -23,7 +23,8 @@ struct ElementDraws {
 /// A field network whose chains have run until their answers converge, or until a limit on work.
 struct FieldSolution {
   FieldSolution(Structure structure, models::Linkage linkage, const Question& question,
-                const Execution& execution, std::vector<std::size_t> watched);
+                const std::vector<Stage>& stages, const Execution& execution,
+                std::vector<std::size_t> watched);
 
   /// Equally likely cases of all the parameters of the kept elements from `first` to `last`:
   /// [repeat][draw][element].
@@ -33,6 +34,7 @@ struct FieldSolution {
   std::uint64_t seed;
   /// The watched elements, or else an even sample of the map.
   std::vector<std::size_t> kept;
+  /// [element][answer], flat.
   std::vector<double> probabilities;
   std::vector<double> standard_errors;
   /// Of each element's cover, as a score; empty unless that is a field.

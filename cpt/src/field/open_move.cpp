@@ -96,9 +96,7 @@ void move_open_element(const FieldNetwork& network, std::size_t index, double me
       weights[i] += priors[k].log_at(changes(k, i)) + scores(k, i) * scores(k, i) / 2;
     }
   }
-  std::vector<double> log_likelihoods;
-  std::vector<std::size_t> time_states;
-  messages.weigh_open(open, cases, log_likelihoods, time_states);
+  const std::vector<double> log_likelihoods = messages.weigh_open(open, cases);
   std::ranges::transform(weights, log_likelihoods, weights.begin(), std::plus());
   if (afresh) weights[0] = -HUGE_VAL;
   // While no candidate is possible, the element wanders until one is.
@@ -114,11 +112,7 @@ void move_open_element(const FieldNetwork& network, std::size_t index, double me
   for (std::size_t k = 0; k < own_scores.size(); ++k)
     own_scores[k] = cases[fields.size() + k][chosen];
   state.sample.log_likelihoods[open.element] = log_likelihoods[chosen];
-  for (const std::size_t edge : network.asked) {
-    double sum = 0;
-    for (long i = 0; i < candidates; ++i) sum += time_states[i] <= edge ? weights[i] : 0;
-    *probabilities++ = std::min(sum, 1.0);
-  }
+  messages.open_probabilities(weights, probabilities);
 }
 
 }  // namespace brine::cpt

@@ -5,7 +5,6 @@
 #include <algorithm>
 #include <cmath>
 #include <limits>
-#include <set>
 
 #include "brine/models/internal/inspection_kind.hpp"
 #include "brine/models/internal/vector_math.hpp"
@@ -38,7 +37,7 @@ SiteReadings::SiteReadings(const Structure& structure, const Layers& layers)
     : structure_(&structure), layers_(&layers), maps_{models::ScoreMap(layers.space().cover())} {
   add_surveys();
   constexpr std::size_t most = std::numeric_limits<std::uint16_t>::max();
-  if (std::max(surveys_.size(), seen_times_.size()) > most) {
+  if (std::max(surveys_.size(), seen_.edges()) > most) {
     throw InputError(fmt::format(
         "with fields or offsets, the limit is {} inspections, and as many times of them", most));
   }
@@ -47,7 +46,7 @@ SiteReadings::SiteReadings(const Structure& structure, const Layers& layers)
 }
 
 void SiteReadings::add_surveys() {
-  std::set<double> times;
+  StageTimes times;
   for (std::size_t i = 0; i < structure_->inspections.size(); ++i) {
     const models::Inspection& inspection = structure_->inspections[i];
     const models::SharedErrors& errors = layers_->linkage().errors[i];
@@ -69,9 +68,10 @@ void SiteReadings::add_surveys() {
       survey.densities = {Density(state->active_density()), Density(state->passive_density())};
       has_state_entries_ = true;
     }
-    for (const models::Reading& reading : inspection.readings) times.insert(reading.time);
+    for (const models::Reading& reading : inspection.readings)
+      times.add(models::kind_of(inspection.method).stage, reading.time);
   }
-  seen_times_ = merged_times({times.begin(), times.end()}, {});
+  seen_ = TimeNode(Stage::depassivation, times);
 }
 
 void SiteReadings::add_element(const Element& element) {
@@ -80,8 +80,8 @@ void SiteReadings::add_element(const Element& element) {
     const Survey& survey = surveys_[index.inspection];
     const models::Reading& reading = survey.inspection->readings[index.reading];
     if (survey.is_cover || survey.densities) {
-      const std::size_t mark = survey.is_cover ? std::abs(models::censored_side(reading))
-                                               : time_index(seen_times_, reading.time);
+      const std::size_t mark =
+          survey.is_cover ? std::abs(models::censored_side(reading)) : seen_.edge_of(reading.time);
       entries_.push_back({reading.value, index.reading,
                           static_cast<std::uint16_t>(index.inspection),
                           static_cast<std::uint16_t>(mark)});
@@ -90,7 +90,7 @@ void SiteReadings::add_element(const Element& element) {
     }
   }
   first_entry_.push_back(entries_.size());
-  auto states = time_log_likelihood(fixed, seen_times_);
+  auto states = seen_.log_likelihood(fixed);
   const double largest = std::ranges::max(states);
   if (std::isinf(largest)) refuse_as_impossible(fixed);
   for (const double state : states) fixed_states_.push_back(std::exp(state - largest));
@@ -161,7 +161,7 @@ double SiteReadings::offset_at(std::size_t node, double score) const {
 /// It leaves the logarithms of the states' likelihoods.
 void SiteReadings::add_entries(const SharedValues& shared, bn::Sites elements,
                                WeighedElements& batch) const {
-  const std::size_t count = seen_times_.size() + 1;
+  const std::size_t count = seen_.states();
   std::vector<std::array<Density, 2>> fitted;
   for (const std::size_t i : fitted_surveys_)
     fitted.push_back({Density(shared.populations[i][0]), Density(shared.populations[i][1])});
@@ -187,7 +187,7 @@ void SiteReadings::add_entries(const SharedValues& shared, bn::Sites elements,
 
 void SiteReadings::weigh(const SharedValues& shared, bn::Sites elements,
                          WeighedElements& batch) const {
-  const std::size_t count = seen_times_.size() + 1;
+  const std::size_t count = seen_.states();
   batch.values.resize(maps_.size(), elements.size());
   for (std::size_t k = 0; k < maps_.size(); ++k)
     map_scores(maps_[k], batch.nodes[layers_->cover_node() + k], batch.values[k]);

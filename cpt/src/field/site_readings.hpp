@@ -8,6 +8,7 @@
 #include "brine/bn/internal/gaussian_field.hpp"
 #include "brine/models/internal/reading_model.hpp"
 #include "element/local_evidence.hpp"
+#include "element/time_node.hpp"
 #include "field/layers.hpp"
 
 namespace brine::cpt {
@@ -18,7 +19,7 @@ struct WeighedElements {
   models::Columns nodes;
   /// The cover, and then each offset.
   models::Columns values;
-  /// The likelihood of depassivation by each seen time, and of later: [element][state], flat.
+  /// The likelihood of each state of SiteReadings::seen(): [element][state], flat.
   std::vector<double> states;
   /// The logarithm of their scale, plus the log-likelihood of the cover.
   std::vector<double> log_scales;
@@ -30,8 +31,8 @@ class SiteReadings {
   /// Both must outlive it. Refuses readings that contradict one another.
   SiteReadings(const Structure& structure, const Layers& layers);
 
-  /// The times at which indications or potentials were read, increasing.
-  const std::vector<double>& seen_times() const { return seen_times_; }
+  /// With the times of the indications and potentials. Depassivation leads it.
+  const TimeNode& seen() const { return seen_; }
   LocalEvidence evidence(std::size_t element) const;
 
   /// Completes a `batch` that has its nodes.
@@ -82,7 +83,7 @@ class SiteReadings {
     double value;
     std::uint32_t reading;
     std::uint16_t survey;
-    /// Of a potential, among seen_times(); of a cover, 1 if it is censored.
+    /// Of a potential, its edge of seen(); of a cover, 1 if it is censored.
     std::uint16_t mark;
   };
   struct CoverHint {
@@ -109,7 +110,7 @@ class SiteReadings {
   std::vector<models::ScoreMap> maps_;
   std::vector<std::size_t> fitted_surveys_;
   bool has_state_entries_ = false;
-  std::vector<double> seen_times_;
+  TimeNode seen_;
   std::vector<Survey> surveys_;
   std::vector<std::size_t> first_entry_{0};
   std::vector<Entry> entries_;

@@ -3,9 +3,11 @@
 #include <algorithm>
 #include <bit>
 #include <cmath>
+#include <optional>
 
 #include "brine/base/internal/parallel.hpp"
 #include "brine/models/internal/sobol.hpp"
+#include "brine/models/internal/stages.hpp"
 #include "brine/models/internal/statistics.hpp"
 
 namespace brine::cpt {
@@ -14,7 +16,8 @@ namespace {
 using Parent = bn::InterpolatedTable::Parent;
 
 /// How far one sd of each node but the cover usually moves the margin.
-std::vector<double> node_effects(const Layers& layers, double time, std::uint64_t key) {
+std::vector<double> node_effects(const Layers& layers, Stage stage, double time,
+                                 std::uint64_t key) {
   constexpr std::size_t cases = 256;
   const ParameterSpace& space = layers.space();
   models::Columns coordinates(space.dimensions() + 1, cases);
@@ -23,7 +26,7 @@ std::vector<double> node_effects(const Layers& layers, double time, std::uint64_
     models::Columns values;
     space.to_values(at, at[space.dimensions()], values);
     std::vector<double> margins(cases);
-    space.model().margin(values, time, margins);
+    models::stage_margin(space.model(), stage, values, time, margins);
     return margins;
   };
   const auto before = margins_at(coordinates);
@@ -68,8 +71,8 @@ std::optional<std::vector<Parent>> node_states(const std::vector<double>& effect
 
 }  // namespace
 
-std::optional<bn::InterpolatedTable> time_table(const Layers& layers, std::span<const double> edges,
-                                                std::uint64_t key) {
+std::vector<bn::InterpolatedTable> time_tables(const Layers& layers,
+                                               std::span<const TimeNode> nodes, std::uint64_t key) {
   // Each row has other points, so their errors of about 0.003 average out between rows.
   constexpr std::size_t all_points = std::size_t{1} << 20U;
   constexpr std::size_t fewest_points = 128;
@@ -80,16 +83,27 @@ std::optional<bn::InterpolatedTable> time_table(const Layers& layers, std::span<
   // The finest cells are then an eightieth of a usual cover. No cover lies past the deepest front.
   const double scale = cover / 2;
   const double deepest = 2 * std::max(cover, space.cover().from_score(node_reach));
-  const auto parents = node_states(node_effects(layers, edges.back(), key),
-                                   bn::InterpolatedTable::cells * edges.size());
-  if (!parents) return std::nullopt;
+  std::vector<double> effects(layers.cover_node());
+  std::size_t edges = 0;
+  for (const TimeNode& node : nodes) {
+    edges += node.edges();
+    for (const Stage stage : {Stage::depassivation, Stage::cracking, Stage::spalling}) {
+      if (node.times(stage).empty()) continue;
+      std::ranges::transform(effects, node_effects(layers, stage, node.times(stage).back(), key),
+                             effects.begin(), [](double a, double b) { return std::max(a, b); });
+    }
+  }
+  const auto parents = node_states(effects, bn::InterpolatedTable::cells * edges);
+  if (!parents) return {};
   std::size_t rows = 1;
   for (const Parent& parent : *parents) rows *= parent.states;
   const std::size_t points =
       layers.own_axes().empty()
           ? 1
           : std::clamp(std::bit_floor(all_points / rows), fewest_points, most_points);
-  bn::InterpolatedTable table(*parents, edges.size(), scale);
+  std::vector<bn::InterpolatedTable> tables;
+  tables.reserve(nodes.size());
+  for (const TimeNode& node : nodes) tables.emplace_back(*parents, node.edges(), scale);
   parallel_chunks(rows, rows_a_task, [&](std::size_t begin, std::size_t end) {
     models::Columns coordinates(space.dimensions(), points);
     models::Columns values;
@@ -104,13 +118,15 @@ std::optional<bn::InterpolatedTable> time_table(const Layers& layers, std::span<
       for (std::size_t k = 0; k < layers.own_axes().size(); ++k)
         models::sobol_score(k, models::mix_keys(key, row), 0, coordinates[layers.own_axes()[k]]);
       space.to_values(coordinates, {}, values);
-      space.model().front(values, edges, fronts);
-      for (std::size_t edge = 0; edge < edges.size(); ++edge)
-        table.set(row, edge, fronts[edge], 0, deepest);
+      for (std::size_t k = 0; k < nodes.size(); ++k) {
+        nodes[k].fronts(space.model(), values, fronts);
+        for (std::size_t edge = 0; edge < fronts.columns(); ++edge)
+          tables[k].set(row, edge, fronts[edge], 0, deepest);
+      }
     }
   });
-  table.sharpen();
-  return table;
+  for (bn::InterpolatedTable& table : tables) table.sharpen();
+  return tables;
 }
 
 }  // namespace brine::cpt

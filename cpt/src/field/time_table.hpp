@@ -1,10 +1,11 @@
 #pragma once
 
 #include <cstdint>
-#include <optional>
 #include <span>
+#include <vector>
 
 #include "brine/bn/internal/interpolated_table.hpp"
+#include "element/time_node.hpp"
 #include "field/layers.hpp"
 
 namespace brine::cpt {
@@ -12,11 +13,11 @@ namespace brine::cpt {
 /// Of the table's nodes, in sds of the prior. One element in two million lies further out.
 inline constexpr double node_reach = 5;
 
-/// The table of an element's time to depassivation given its nodes, with its other parameters
-/// sampled out. Its parents are the nodes before the cover's, its reaches are the depths of the
-/// front, and its threshold is the cover. Nothing if so many of them matter that a table would be
-/// too coarse.
-std::optional<bn::InterpolatedTable> time_table(const Layers& layers, std::span<const double> edges,
-                                                std::uint64_t key);
+/// The table of each of an element's time nodes given its other nodes, with its other parameters
+/// sampled out. The parents are the nodes before the cover's, the reaches are the depths of the
+/// fronts, and the threshold is the cover. There are none if so many parents matter that they would
+/// be too coarse.
+std::vector<bn::InterpolatedTable> time_tables(const Layers& layers,
+                                               std::span<const TimeNode> nodes, std::uint64_t key);
 
 }  // namespace brine::cpt

@@ -12,6 +12,7 @@
 #include "brine/models/internal/inspection_kind.hpp"
 #include "brine/models/internal/reading_model.hpp"
 #include "brine/models/internal/sobol.hpp"
+#include "brine/models/internal/stages.hpp"
 
 namespace brine::cpt {
 namespace {
@@ -57,12 +58,13 @@ std::uint64_t add_to_key(std::uint64_t key, double value, double step) {
       key, std::bit_cast<std::uint64_t>((step == 0 ? value : std::round(value / step)) + 0.0));
 }
 
-/// The evidence of an element that says more than whether its steel has depassivated.
+/// The evidence of an element that says more than whether it has reached the asked stage.
 class OwnEvidence {
  public:
   OwnEvidence(const Structure& structure, const std::optional<models::Linkage>& linkage)
       : inspections_(structure.inspections),
         elements_(structure.elements),
+        stage_(models::stage_of(structure.priors[0].model())),
         spreads_(inspections_.size()) {
     for (std::size_t i = 0; i < inspections_.size(); ++i) {
       if (inspections_[i].readings.empty()) continue;
@@ -96,7 +98,7 @@ class OwnEvidence {
       double sum = 0;
       for (const ReadingIndex& index : elements_[element].readings) {
         const models::Inspection& whole = inspections_[index.inspection];
-        if (!models::sees_state(whole.method))
+        if (!models::sees_stage(whole.method, stage_))
           sum += whole.readings[index.reading].value / spreads_[index.inspection];
       }
       return sum;
@@ -124,14 +126,14 @@ class OwnEvidence {
 
   bool is_cored(std::size_t element) const {
     return std::ranges::any_of(elements_[element].readings, [&](const ReadingIndex& index) {
-      return models::kind_of(inspections_[index.inspection].method).cored;
+      return models::kind_of(inspections_[index.inspection].method).pointwise;
     });
   }
 
   std::uint64_t key(std::size_t element, double step) const {
     std::uint64_t key = remoteness_.empty() ? 0 : add_to_key(0, remoteness_[element], 0);
     for (const ReadingIndex& index : elements_[element].readings) {
-      if (models::sees_state(inspections_[index.inspection].method)) continue;
+      if (models::sees_stage(inspections_[index.inspection].method, stage_)) continue;
       const models::Reading& reading = inspections_[index.inspection].readings[index.reading];
       key = add_to_key(models::mix_keys(key, index.inspection),
                        reading.value / spreads_[index.inspection], step);
@@ -144,6 +146,7 @@ class OwnEvidence {
 
   const std::vector<models::Inspection>& inspections_;
   const std::vector<Element>& elements_;
+  models::Stage stage_;
   std::vector<double> spreads_;
   /// How often the distance to the nearest core can be halved.
   std::vector<double> remoteness_;
@@ -186,20 +189,40 @@ Beliefs beliefs_from(const Solved& posterior, const Groups& spots,
   return beliefs;
 }
 
+/// Over all places, whose states have the probabilities `mean`. A place whose outcomes have other
+/// bins than the `usual` ones is taken to have those.
+void mix_outcomes(const Beliefs& beliefs, std::size_t option, const std::vector<double>& mean,
+                  OutcomeModel& usual) {
+  auto mixed = usual.given_state;
+  for (const std::uint32_t place : beliefs.case_of_place) {
+    const auto& [group, probabilities] = beliefs.cases[place];
+    const OutcomeModel& own = beliefs.outcomes[group][option];
+    for (std::size_t row = 0; own.values == usual.values && row < mixed.size(); ++row) {
+      for (std::size_t k = 0; k < mean.size(); ++k) {
+        const double share =
+            mean[k] > 0 ? probabilities[k] / mean[k] / beliefs.case_of_place.size() : 0;
+        mixed[row][k] += share * (own.given_state[row][k] - usual.given_state[row][k]);
+      }
+    }
+  }
+  usual.given_state = std::move(mixed);
+}
+
 }  // namespace
 
 Beliefs beliefs_of(Structure structure, const std::optional<models::Linkage>& linkage,
                    Question question, std::span<const PlannedReading> options,
                    const Grouping& grouping, const Execution& execution) {
   for (const models::Inspection& inspection : structure.inspections) {
-    if (!models::sees_state(inspection.method)) continue;
+    if (!models::depends_on_stage(inspection.method)) continue;
     for (const models::Reading& reading : inspection.readings)
       question.times.push_back(reading.time);
   }
   const std::size_t places = std::max<std::size_t>(structure.mapped, 1);
   const OwnEvidence own(structure, linkage);
-  const bool states_suffice =
-      std::ranges::all_of(options, models::sees_state, &PlannedReading::method);
+  const bool states_suffice = std::ranges::all_of(options, [&](const PlannedReading& option) {
+    return models::sees_stage(option.method, models::stage_of(structure.priors[0].model()));
+  });
   const Groups spots = states_suffice ? Groups{std::vector<std::uint32_t>(places), {{0}}}
                                       : own.groups(places, grouping.most_groups);
   std::vector<std::size_t> typical;
@@ -222,6 +245,13 @@ Beliefs at_any_place(Beliefs beliefs) {
   for (const std::uint32_t own : beliefs.case_of_place)
     std::ranges::transform(mean, beliefs.cases[own].probabilities, mean.begin(), std::plus());
   for (double& probability : mean) probability /= static_cast<double>(beliefs.case_of_place.size());
+  std::vector<double> places(beliefs.outcomes.size());
+  for (const std::uint32_t own : beliefs.case_of_place) ++places[beliefs.cases[own].outcomes];
+  std::vector<OutcomeModel> usual =
+      beliefs.outcomes[std::ranges::max_element(places) - places.begin()];
+  for (std::size_t option = 0; places.size() > 1 && option < usual.size(); ++option)
+    mix_outcomes(beliefs, option, mean, usual[option]);
+  beliefs.outcomes = {std::move(usual)};
   beliefs.cases = {{0, std::move(mean)}};
   beliefs.case_of_place = {0};
   return beliefs;

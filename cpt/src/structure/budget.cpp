@@ -5,6 +5,7 @@
 #include <algorithm>
 
 #include "brine/base/internal/text.hpp"
+#include "brine/models/internal/stages.hpp"
 #include "structure/written_nodes.hpp"
 
 namespace brine::cpt {
@@ -81,9 +82,9 @@ void check_states_fit(const PlateLayout& layout, std::size_t states) {
   constexpr double tally_numbers = 32;
   const std::size_t cells = layout.covers.front().cells().size();
   const auto names = layout.space->names();
-  std::string nodes = fmt::format(
-      "the nodes cover ({} states) and time_to_depassivation ({} states): ask for fewer times",
-      cells, layout.states());
+  std::string nodes =
+      fmt::format("the nodes cover ({} states) and time_to_{} ({} states): ask for fewer times",
+                  cells, models::stage_name(layout.time.stage()), layout.states());
   if (!names.empty()) {
     nodes += fmt::format("; or the shared node ({} states, for {}) by correlating fewer parameters",
                          states, join(names));

@@ -30,17 +30,34 @@ class CoverMass {
                      spread_.share_below(cell, cover_.fraction(cell, depth)));
   }
 
+  /// The inverse, to within a cell's bend.
+  double depth_with(double mass) const {
+    if (spread_.exact) return *spread_.exact;
+    const auto above = std::upper_bound(below_.begin() + 1, below_.end() - 1, mass);
+    const std::size_t cell = above - below_.begin() - 1;
+    const double share = *above > above[-1] ? (mass - above[-1]) / (*above - above[-1]) : 0;
+    return std::lerp(cover_.edges()[cell], cover_.edges()[cell + 1], share);
+  }
+
  private:
   const CoverCells& cover_;
   CoverSpread spread_;
   std::vector<double> below_;
 };
 
+/// The state at which the weights have summed to `sum`, and the share of its own that this takes.
+std::pair<std::size_t, double> drawn_state(std::span<const double> weights, double sum) {
+  std::size_t state = 0;
+  for (; state + 1 < weights.size() && sum >= weights[state]; ++state) sum -= weights[state];
+  return {state, weights[state] > sum ? sum / weights[state] : 0};
+}
+
 }  // namespace
 
-ElementView::ElementView(const Solution& solution, std::size_t element)
+ElementView::ElementView(const Solution& solution, std::size_t element, std::size_t most_laws)
     : solution_(&solution),
       element_(element),
+      most_laws_(most_laws),
       prior_(solution.layout.elements[element].prior),
       sampler_(solution.layout
                    .kinds[solution.layout.member_kinds[solution.layout.element_members[element]]]
@@ -51,8 +68,6 @@ ElementView::ElementView(const Solution& solution, std::size_t element)
 
 void ElementView::choose_laws(bool take_back_calibrated) {
   using enum PlateLayout::Readings;
-  // In the order of severity, so many stand for all to about 0.002.
-  constexpr std::size_t most_laws = 512;
   const PlateLayout& layout = solution_->layout;
   const auto& states = solution_->states;
   const bool is_spot = layout.space->structure().is_spot;
@@ -70,7 +85,7 @@ void ElementView::choose_laws(bool take_back_calibrated) {
   for (std::size_t i = 0; is_spot && !own && i < states.size(); ++i)
     chances[i] = (chances[i] + weights[i]) / 2;
   laws_.clear();
-  for (const auto& [state, share] : thinned_states(states, chances, most_laws)) {
+  for (const auto& [state, share] : thinned_states(states, chances, most_laws_)) {
     const std::size_t i = state - states.data();
     for (Gaussian& law : with_independent_cover(state->laws[prior_])) {
       law.weight *= share * weights[i] / chances[i];
@@ -107,7 +122,7 @@ std::vector<double> ElementView::joint() const {
       const CoverSpread spread = cover().spread(laws_[i]);
       TimeRows rows = sampler_.rows(laws_[i], points_a_law(usual_points),
                                     models::mix_keys(layout.space->execution().seed, i),
-                                    {cover().cells(), spread, layout.edges});
+                                    {cover().cells(), spread, layout.time});
       std::ranges::transform(joint_of(std::move(rows), spread, laws_[i].weight), sum, sum.begin(),
                              std::plus());
     }
@@ -120,7 +135,7 @@ std::vector<double> ElementView::joint() const {
 std::vector<double> ElementView::posterior(std::vector<double> joint,
                                            const LocalEvidence& evidence) const {
   const auto on_cover = cover().cells().log_likelihood(evidence.cover);
-  const auto on_time = time_log_likelihood(evidence.state, solution_->layout.edges);
+  const auto on_time = solution_->layout.time.log_likelihood(evidence.state);
   for (std::size_t i = 0; i < joint.size(); ++i) {
     joint[i] = std::log(joint[i]) + on_cover[i / on_time.size()] + on_time[i % on_time.size()];
   }
@@ -135,7 +150,8 @@ std::vector<std::pair<const Gaussian*, WeightedCases>> ElementView::draw(std::si
   std::vector<std::pair<const Gaussian*, WeightedCases>> batches(laws_.size() * runs);
   parallel_for(batches.size(), [&](std::size_t batch) {
     const Gaussian& law = laws_[batch / runs];
-    const std::uint64_t key = models::mix_keys(~solution_->space->execution().seed, batch / runs);
+    const std::uint64_t key =
+        models::mix_keys(~solution_->space->execution().seed + element_, batch / runs);
     batches[batch] = {
         &law, sampler_.draw(law, sampler_.proposal(law), {key, each, batch % runs * size, size})};
     const double log_weight = std::log(law.weight);
@@ -144,22 +160,29 @@ std::vector<std::pair<const Gaussian*, WeightedCases>> ElementView::draw(std::si
   return batches;
 }
 
-Particles ElementView::particles(const LocalEvidence& evidence, std::size_t points) const {
-  const PlateLayout& layout = solution_->layout;
+Particles ElementView::particles(const LocalEvidence& evidence, std::size_t points,
+                                 Covers covers) const {
+  const TimeNode& node = solution_->layout.time;
+  const ElementModel& element = sampler_.element();
   const auto batches = draw(points);
   const std::size_t size = batches[0].second.log_weights.size();
   const std::size_t count = batches.size() * size;
-  Particles particles{{model().parameters().size(), count}, {}, {layout.states(), count}};
-  std::vector<double> sampled;
-  for (const auto& [law, cases] : batches)
-    sampled.insert(sampled.end(), cases.log_weights.begin(), cases.log_weights.end());
-  exponentiate(sampled);
+  Particles particles{{model().parameters().size(), count},
+                      std::vector<double>(count),
+                      {node.times().size() + 1, count}};
+  // [readings of the rate that are active][case], flat.
+  std::vector<double> sampled((element.rate_readings() + 1) * count);
+  parallel_for(sampled.size() / size, [&](std::size_t part) {
+    const WeightedCases& cases = batches[part % batches.size()].second;
+    const auto own = std::span(sampled).subspan(part * size, size);
+    std::ranges::copy(cases.log_weights, own.begin());
+    element.weigh_rates(cases.values, part / batches.size(), own);
+  });
   auto on_cover = cover().cells().log_likelihood(evidence.cover);
-  auto on_time = time_log_likelihood(evidence.state, layout.edges);
-  exponentiate(on_cover);
-  exponentiate(on_time);
+  auto on_time = node.log_likelihood(evidence.state);
+  for (auto* logarithms : {&sampled, &on_cover, &on_time}) exponentiate(*logarithms);
+  const auto active = element.active_readings(node);
 
-  particles.weights.resize(count);
   parallel_for(batches.size(), [&](std::size_t batch) {
     const auto& [law, cases] = batches[batch];
     const std::size_t first = batch * size;
@@ -167,22 +190,41 @@ Particles ElementView::particles(const LocalEvidence& evidence, std::size_t poin
       std::ranges::copy(cases.values[column], &particles.values[column][first]);
     const CoverMass mass(cover().cells(), cover().spread(*law), on_cover);
     models::Columns fronts;
-    model().front(cases.values, layout.edges, fronts);
-    std::vector<double> earlier(size);
-    for (std::size_t k = 0; k < layout.states(); ++k) {
-      for (std::size_t i = 0; i < size; ++i) {
-        const double by_now =
-            std::max(earlier[i], mass.under(k < layout.edges.size() ? fronts[k][i] : HUGE_VAL));
-        const double weight =
-            sampled[first + i] * on_time[k] * (by_now - std::exchange(earlier[i], by_now));
-        particles.time_weights[k][first + i] = weight;
-        particles.weights[first + i] += weight;
+    node.fronts(model(), cases.values, fronts);
+    std::vector<double> luck(size);
+    models::random_uniforms(models::mix_keys(solution_->space->execution().seed, element_), first,
+                            luck);
+    // The cover's mass before each state, and each state's weight.
+    std::vector<double> below(node.states() + 1);
+    std::vector<double> weights(node.states());
+    for (std::size_t i = 0; i < size; ++i) {
+      double& total = particles.weights[first + i];
+      for (std::size_t k = 0; k < weights.size(); ++k) {
+        below[k + 1] = std::max(below[k], mass.under(k < node.edges() ? fronts[k][i] : HUGE_VAL));
+        weights[k] =
+            sampled[active[k] * count + first + i] * on_time[k] * (below[k + 1] - below[k]);
+        total += weights[k];
       }
+      if (covers == Covers::summed) {
+        for (std::size_t k = 0; k < weights.size(); ++k)
+          particles.time_weights[node.interval(k, node.stage())][first + i] += weights[k];
+        continue;
+      }
+      const auto [k, share] = drawn_state(weights, luck[i] * total);
+      particles.time_weights[node.interval(k, node.stage())][first + i] = total;
+      // A cover on the wrong side of a front would contradict its own state.
+      const double thinnest = k > 0 ? std::nextafter(fronts[k - 1][i], HUGE_VAL) : -HUGE_VAL;
+      const double depth = mass.depth_with(std::lerp(below[k], below[k + 1], share));
+      particles.values[element.space().cover_parameter()][first + i] =
+          total > 0
+              ? std::min(std::max(depth, thinnest), k < node.edges() ? fronts[k][i] : HUGE_VAL)
+              : depth;
     }
   });
   const double total = std::reduce(particles.weights.begin(), particles.weights.end());
+  if (!(total > 0)) return particles;
   for (double& weight : particles.weights) weight /= total;
-  for (std::size_t k = 0; k < layout.states(); ++k) {
+  for (std::size_t k = 0; k < particles.time_weights.columns(); ++k) {
     for (double& weight : particles.time_weights[k]) weight /= total;
   }
   return particles;

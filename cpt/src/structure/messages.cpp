@@ -24,7 +24,7 @@ Messages::Messages(const PlateLayout& layout, const std::vector<TableSettings>& 
   // The errors of so many members show those of the rest, which share their table.
   constexpr std::size_t evenly_watched = 128;
   for (std::size_t kind = 0; kind < settings.size(); ++kind)
-    tables_.emplace_back(layout.kinds[kind], layout.edges, settings[kind]);
+    tables_.emplace_back(layout.kinds[kind], layout.time, settings[kind]);
   std::vector<bool> listed(layout.plate.members().size());
   std::vector<bool> kind_seen(layout.kinds.size());
   const std::size_t stride = listed.size() / evenly_watched + 1;
@@ -39,7 +39,7 @@ Messages::Messages(const PlateLayout& layout, const std::vector<TableSettings>& 
 }
 
 void Messages::replace_table(std::size_t kind, const TableSettings& settings) {
-  tables_[kind] = ElementTable(layout_->kinds[kind], layout_->edges, settings);
+  tables_[kind] = ElementTable(layout_->kinds[kind], layout_->time, settings);
 }
 
 void Messages::tabulate(std::span<SharedState> states, const std::vector<bool>& kinds) {
@@ -110,7 +110,7 @@ void refuse_member(const PlateLayout& layout, std::size_t member) {
   LocalEvidence evidence;
   layout.gather(layout.member_elements[member], PlateLayout::Readings::all, evidence);
   const auto exclude_one_another = [&](std::span<const Observation> state) {
-    return std::isinf(std::ranges::max(time_log_likelihood(state, layout.edges)));
+    return std::isinf(std::ranges::max(layout.time.log_likelihood(state)));
   };
   auto readings = evidence.state;
   if (exclude_one_another(readings)) {

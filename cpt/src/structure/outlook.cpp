@@ -7,6 +7,7 @@
 
 #include "brine/base/internal/warnings.hpp"
 #include "brine/models/internal/curve.hpp"
+#include "brine/models/internal/inspection_kind.hpp"
 #include "brine/models/internal/weights.hpp"
 
 namespace brine::cpt {
@@ -196,7 +197,7 @@ Curves map_curves(const MapCounts& counts, std::vector<double> times, double tar
 std::vector<double> curve_times(std::vector<double> times,
                                 std::span<const models::Inspection> inspections) {
   for (const models::Inspection& inspection : inspections) {
-    if (!models::sees_state(inspection.method)) continue;
+    if (!models::depends_on_stage(inspection.method)) continue;
     for (const models::Reading& reading : inspection.readings) {
       if (times.empty() || reading.time != times.back()) times.push_back(reading.time);
     }

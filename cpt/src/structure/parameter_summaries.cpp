@@ -164,7 +164,7 @@ std::vector<ParameterUpdate> Posterior::parameters() const {
     const LocalEvidence& evidence = spot.evidence();
     const bool cover_shared = prior.is_calibrated(space.cover_parameter()) && !evidence.empty();
     if (evidence.size() > evidence.cover.size() || cover_shared) after = spot.particles(evidence);
-    if (evidence.size() > evidence.folded.size() || cover_shared)
+    if (evidence.size() > evidence.folded.size() || cover_shared || spot.reads_rate())
       covers = row_sums(spot.posterior(spot.joint(), evidence), solution_->layout.states());
   } else {
     std::vector<Gaussian> laws;

@@ -6,15 +6,14 @@
 
 namespace brine::cpt {
 
-/// Increasing true values, each with its joint probability with every state of the time node.
+/// Increasing true values, each with its joint probability with every interval of the asked stage.
 struct Truths {
   std::vector<double> values;
   std::vector<std::vector<double>> joint;
 };
 
 /// What each reading may show at an element. Without `covers`, the particles have the cover too.
-std::vector<OutcomeModel> planned_outcomes(const models::Model& model,
-                                           std::span<const double> edges,
+std::vector<OutcomeModel> planned_outcomes(const models::Model& model, const TimeNode& node,
                                            const Particles& particles,
                                            const std::optional<Truths>& covers,
                                            std::span<const PlannedReading> planned);

@@ -4,11 +4,12 @@
 
 #include <algorithm>
 #include <cmath>
-#include <set>
 #include <unordered_map>
 #include <utility>
 
 #include "brine/base/internal/parallel.hpp"
+#include "brine/models/internal/inspection_kind.hpp"
+#include "brine/models/internal/stages.hpp"
 #include "structure/written_nodes.hpp"
 
 namespace brine::cpt {
@@ -43,7 +44,7 @@ class MemberList {
     };
     const BandMix mix = layout_.covers[prior].add(evidence.cover);
     const bn::Plate::Member member{slice_of(mix.lower), slice_of(mix.upper), mix.upper_share, 0};
-    auto likelihood = time_log_likelihood(evidence.state, layout_.edges);
+    auto likelihood = layout_.time.log_likelihood(evidence.state);
     exponentiate(likelihood);
     key_.clear();
     append_bytes(std::array{kind, member.lower_slice, member.upper_slice}, key_);
@@ -92,19 +93,19 @@ class MemberList {
 }  // namespace
 
 PlateLayout::PlateLayout(const SharedSpace& shared, std::span<const Element> some_elements,
-                         Question asked_question)
+                         Question asked_question, const StageTimes& kept)
     : space(&shared),
       elements(some_elements),
       question(std::move(asked_question)),
       wild(shared.structure()) {
   question.times = time_edges(question.times);
-  survey_readings();
+  survey_readings(kept);
   // For each element: its likelihoods, its answers, and the key by which it is merged.
   check_network_memory(elements.size() * (128.0 + 3.0 * sizeof(double) * states()),
                        space->execution().max_bytes,
-                       fmt::format("the {} elements or their node time_to_depassivation ({} "
+                       fmt::format("the {} elements or their node time_to_{} ({} "
                                    "states), by asking for fewer times",
-                                   elements.size(), states()));
+                                   elements.size(), models::stage_name(time.stage()), states()));
   merge_elements();
   make_samplers();
 }
@@ -130,10 +131,10 @@ std::optional<std::size_t> PlateLayout::member(std::size_t element, Readings whi
   return element_members[element];
 }
 
-void PlateLayout::survey_readings() {
+void PlateLayout::survey_readings(StageTimes all) {
   const std::size_t priors = space->structure().priors.size();
   std::vector<CoverBands::Survey> surveys(priors);
-  std::set<double> inspected;
+  StageTimes inspected;
   LocalEvidence evidence;
   for (std::size_t element = 0; element < elements.size(); ++element) {
     gather(element, Readings::all, evidence);
@@ -142,19 +143,27 @@ void PlateLayout::survey_readings() {
     std::erase_if(evidence.cover,
                   [&](const Observation& seen) { return wild.is_wild(seen.reading); });
     surveys[elements[element].prior].add(evidence.cover);
+    for (const Observation& seen : evidence.folded) {
+      if (models::depends_on_stage(seen.inspection->method))
+        inspected.add(Stage::depassivation, seen.reading->time);
+    }
     for (const Observation& seen : evidence.state) {
-      inspected.insert(seen.reading->time);
+      inspected.add(models::kind_of(seen.inspection->method).stage, seen.reading->time);
       if (space->structure().is_spot && state_tail_probability(seen, 0.5) < least_credible_tail)
         refuse_as_impossible({&seen, 1});
     }
   }
-  events_.survival_times.assign(inspected.begin(), inspected.end());
-  edges = question.times;
-  edges.insert(edges.end(), inspected.begin(), inspected.end());
-  edges = time_edges(std::move(edges));
-  for (const double time : question.times) asked.push_back(time_index(edges, time));
+  const Stage stage = models::stage_of(space->parameters(0).model());
+  all.add(inspected);
+  for (const double when : question.times) {
+    all.add(stage, when);
+    for (const Stage other : question.other_stages) all.add(other, when);
+  }
+  time = TimeNode(stage, all);
+  for (const double when : question.times) asked.push_back(time.edge_of(when));
   // On a map, rare events count only where a reading points to one.
-  events_.failure_times = is_relative() ? edges : events_.survival_times;
+  events_.failure_times = is_relative() ? all : inspected;
+  events_.survival_times = inspected;
 
   // Rare events lie in the far tails of a reading's error, where cells must be finer.
   const double cells_per_sd = is_relative() ? 8 : 4;

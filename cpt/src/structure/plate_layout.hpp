@@ -23,11 +23,12 @@ struct PlateLayout {
     calibrated
   };
 
-  /// `shared` and `some_elements`, which have readings of its structure, must outlive it.
+  /// `shared` and `some_elements`, which have readings of its structure, must outlive it. The time
+  /// node has the `kept` times, beside those of the question and the readings.
   PlateLayout(const SharedSpace& shared, std::span<const Element> some_elements,
-              Question asked_question);
+              Question asked_question, const StageTimes& kept = {});
 
-  std::size_t states() const { return edges.size() + 1; }
+  std::size_t states() const { return time.states(); }
   /// Whether small probabilities must be right in proportion.
   bool is_relative() const { return space->structure().is_spot || question.outcome; }
   /// Whether the question asks for so little that refinement may start from fewer points.
@@ -42,8 +43,8 @@ struct PlateLayout {
   std::span<const Element> elements;
   /// Its times are increasing.
   Question question;
-  /// The edges of the time node, and which of them are the question's times.
-  std::vector<double> edges;
+  /// The time node, and which of its edges are the question's times.
+  TimeNode time;
   std::vector<std::size_t> asked;
   bool has_readings = false;
   /// Whether some reading rules a state out, so that it may point to an event however rare.
@@ -60,7 +61,7 @@ struct PlateLayout {
   std::vector<std::uint32_t> element_members;
 
  private:
-  void survey_readings();
+  void survey_readings(StageTimes all);
   void merge_elements();
   void make_samplers();
 

@@ -17,7 +17,7 @@ LocalEvidence evidence_without(LocalEvidence evidence, const Withdrawn& withdraw
   return evidence;
 }
 
-/// Of depassivation by each edge, from a posterior over the cover and the time node.
+/// Of a state up to each edge, from a posterior over the cover and the time node.
 std::vector<double> curve_of(std::span<const double> posterior, std::size_t states) {
   std::vector<double> curve(states);
   for (std::size_t i = 0; i < posterior.size(); ++i) curve[i % states] += posterior[i];
@@ -29,12 +29,16 @@ double folded_tail_probability(const Observation& observed, std::span<const doub
                                std::span<const double> weights) {
   const auto test = models::ReadingModel::of(observed.inspection->method);
   const auto state = models::StateModel::of(observed.inspection->method);
+  const auto* rate = models::rate_model(observed.inspection->method);
+  const double value = observed.reading->value;
+  const bool measures = test || rate != nullptr;
   double lower = 0;
   double upper = 0;
   for (std::size_t i = 0; i < truths.size(); ++i) {
-    if (test) {
-      lower += weights[i] * test->cdf(observed.reading->value, truths[i]);
-      upper += weights[i] * test->survival(observed.reading->value, truths[i]);
+    if (measures) {
+      lower += weights[i] * (test ? test->cdf(value, truths[i]) : rate->cdf(value, truths[i]));
+      upper +=
+          weights[i] * (test ? test->survival(value, truths[i]) : rate->survival(value, truths[i]));
       continue;
     }
     const auto* bound = models::exact_range(observed.inspection->method);
@@ -43,7 +47,7 @@ double folded_tail_probability(const Observation& observed, std::span<const doub
     (holds ? lower : upper) += weights[i];
   }
   if (state) return state->tail_probability(*observed.reading, lower / (lower + upper));
-  return (test ? models::reading_tail_probability(*observed.reading, lower, upper) : lower) /
+  return (measures ? models::reading_tail_probability(*observed.reading, lower, upper) : lower) /
          (lower + upper);
 }
 
@@ -72,8 +76,9 @@ std::vector<InspectionEffect> Posterior::effects() const {
   const ElementView spot(*solution_, 0);
   const LocalEvidence& all = spot.evidence();
   const auto joint = all.size() > all.folded.size() ? spot.joint() : std::vector<double>();
+  const Covers covers = spot.reads_rate() ? Covers::drawn : Covers::summed;
   const Particles particles =
-      all.folded.size() > most_resampled ? spot.particles(all, tail_points) : Particles();
+      all.folded.size() > most_resampled ? spot.particles(all, tail_points, covers) : Particles();
   const auto tail_probability = [&](const Observation& observed) {
     const LocalEvidence rest =
         evidence_without(all, [&](const Observation& other) { return other == observed; });
@@ -82,13 +87,18 @@ std::vector<InspectionEffect> Posterior::effects() const {
           observed, row_sums(spot.posterior(joint, rest), layout.states()));
     }
     if (rest.state.size() < all.state.size()) {
-      return state_tail_probability(
-          observed, curve_of(spot.posterior(joint, rest),
-                             layout.states())[time_index(layout.edges, observed.reading->time)]);
+      const auto posterior = spot.posterior(joint, rest);
+      const Stage seen = models::kind_of(observed.inspection->method).stage;
+      double reached = 0;
+      for (std::size_t i = 0; i < posterior.size(); ++i)
+        reached += layout.time.has_reached(i % layout.states(), seen, observed.reading->time)
+                       ? posterior[i]
+                       : 0;
+      return state_tail_probability(observed, reached);
     }
     if (!particles.weights.empty())
       return reweighted_tail_probability(observed, spot.model(), particles);
-    const Particles others = spot.with_folded(rest.folded).particles(rest, tail_points);
+    const Particles others = spot.with_folded(rest.folded).particles(rest, tail_points, covers);
     return folded_tail_probability(
         observed, models::true_values(spot.model(), others.values, observed), others.weights);
   };

@@ -8,6 +8,7 @@
 
 #include "brine/base/diagnostics.hpp"
 #include "brine/base/internal/text.hpp"
+#include "brine/models/internal/stages.hpp"
 #include "brine/models/units.hpp"
 
 namespace brine::cpt {
@@ -30,12 +31,32 @@ std::vector<std::string> interval_names(const std::vector<double>& edges, const 
   return names;
 }
 
-bn::VariableId add_time_variable(bn::Network& network, const std::string& name,
-                                 const std::vector<double>& times) {
-  std::vector<double> edges{-HUGE_VAL};
-  for (const double time : times) edges.push_back(time / models::year);
-  edges.push_back(HUGE_VAL);
-  return network.add_variable(name, interval_names(edges, "(]"));
+bn::VariableId add_time_variable(bn::Network& network, const TimeNode& node,
+                                 const std::string& ending) {
+  const auto add_stage = [&](Stage stage) {
+    std::vector<double> edges{-HUGE_VAL};
+    for (const double time : node.times(stage)) edges.push_back(time / models::year);
+    edges.push_back(HUGE_VAL);
+    return network.add_variable("time_to_" + models::stage_name(stage) + ending,
+                                interval_names(edges, "(]"));
+  };
+  if (node.is_plain()) return add_stage(node.stage());
+  std::vector<std::string> names(node.states());
+  for (std::size_t k = 0; k < names.size(); ++k) {
+    names[k] =
+        fmt::format("d{}_c{}_s{}", node.interval(k, Stage::depassivation) + 1,
+                    node.interval(k, Stage::cracking) + 1, node.interval(k, Stage::spalling) + 1);
+  }
+  const auto joint = network.add_variable("stages" + ending, std::move(names));
+  for (const Stage stage : {Stage::depassivation, Stage::cracking, Stage::spalling}) {
+    if (node.times(stage).empty()) continue;
+    const std::size_t intervals = node.times(stage).size() + 1;
+    std::vector<double> table(node.states() * intervals);
+    for (std::size_t k = 0; k < node.states(); ++k)
+      table[k * intervals + node.interval(k, stage)] = 1;
+    network.set_table(add_stage(stage), {joint}, std::move(table));
+  }
+  return joint;
 }
 
 bn::VariableId add_evidence_node(bn::Network& network, const std::string& name,

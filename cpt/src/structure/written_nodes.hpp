@@ -5,14 +5,17 @@
 #include <vector>
 
 #include "brine/bn/network.hpp"
+#include "element/time_node.hpp"
 
 namespace brine::cpt {
 
 /// "[low,high)" for each cell, with the fewest digits that keep the edges apart.
 std::vector<std::string> interval_names(const std::vector<double>& edges, const char* brackets);
 
-bn::VariableId add_time_variable(bn::Network& network, const std::string& name,
-                                 const std::vector<double>& times);
+/// Such as "time_to_depassivation", and then `ending`. A node of several stages is "stages", and
+/// gets a child of that name for each of them.
+bn::VariableId add_time_variable(bn::Network& network, const TimeNode& node,
+                                 const std::string& ending = "");
 
 /// A node with the states "as_read" and "otherwise". `as_read` has an entry for each parent cell.
 bn::VariableId add_evidence_node(bn::Network& network, const std::string& name,

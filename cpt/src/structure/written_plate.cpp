@@ -36,7 +36,8 @@ std::vector<SharedState> unread_states(const Solution& solution) {
   std::vector<Element> elements(solution.space->structure().priors.size());
   for (std::size_t prior = 0; prior < elements.size(); ++prior) elements[prior].prior = prior;
   const PlateLayout unread(*solution.space, elements,
-                           {.times = layout.edges, .outcome = layout.question.outcome});
+                           {.times = layout.time.times(), .outcome = layout.question.outcome},
+                           layout.time.all_times());
   std::vector<SharedState> states(solution.states.size());
   for (std::size_t i = 0; i < states.size(); ++i) states[i].laws = solution.states[i].laws;
   const auto finest = std::ranges::max(solution.settings, {}, &TableSettings::law_points);
@@ -125,7 +126,7 @@ bn::Network written_plate(const Solution& solution, const std::vector<std::strin
       if (has_readings)
         parents.push_back(
             add_evidence_node(network, "readings" + ending, {shared}, tables.as_read));
-      const auto time = add_time_variable(network, "time_to_depassivation" + ending, layout.edges);
+      const auto time = add_time_variable(network, layout.time, ending);
       network.set_table(time, std::move(parents), std::move(tables.time));
       if (!evidence.state.empty())
         add_evidence_node(network, "corrosion_signs" + ending, {time},

@@ -7,6 +7,8 @@
 #include <numeric>
 
 #include "brine/base/internal/parallel.hpp"
+#include "brine/models/internal/carbonation_model.hpp"
+#include "brine/models/internal/stages.hpp"
 #include "structure/element_view.hpp"
 #include "structure/written_network.hpp"
 #include "structure/written_nodes.hpp"
@@ -73,7 +75,7 @@ std::vector<TimeRows> rows_by_cell(const ElementView& view, const std::vector<st
         for (std::size_t column = 0; column < values.columns(); ++column)
           values[column][i] = cases->values[column][number];
       }
-      view.model().front(values, layout.times, fronts);
+      layout.time.fronts(view.model(), values, fronts);
       tally.add(std::move(log_weights), fronts);
     }
     rows[cell] = tally.rows(1);
@@ -187,10 +189,11 @@ bn::Network written_spot(const Solution& solution) {
   check_network_memory(
       4.0 * sizeof(double) * intervals * intervals * cover.size() * layout.states(),
       solution.space->execution().max_bytes,
-      "the node time_to_depassivation, by asking for fewer times");
-  const auto before = rows_by_cell(spot.with_folded({}), axes, {cover, spread, layout.edges});
+      fmt::format("the node time_to_{}, by asking for fewer times",
+                  models::stage_name(layout.time.stage())));
+  const auto before = rows_by_cell(spot.with_folded({}), axes, {cover, spread, layout.time});
   auto after =
-      evidence.folded.empty() ? before : rows_by_cell(spot, axes, {cover, spread, layout.edges});
+      evidence.folded.empty() ? before : rows_by_cell(spot, axes, {cover, spread, layout.time});
 
   rake_to_solution(solution, spot, after);
 
@@ -216,9 +219,12 @@ bn::Network written_spot(const Solution& solution) {
   network.name = "spot";
   auto parents = add_parameter_nodes(network, space, axes, cells);
   const auto cover_id = add_cover_node(network, cover, spread);
-  const auto time_id = add_time_variable(network, "time_to_depassivation", layout.edges);
+  const auto time_id = add_time_variable(network, layout.time);
   if (!evidence.folded.empty())
-    parents.push_back(add_evidence_node(network, "chloride_and_bounds", parents, as_read));
+    parents.push_back(add_evidence_node(
+        network,
+        models::is_carbonation(space.model()) ? "depths_and_bounds" : "chloride_and_bounds",
+        parents, as_read));
   parents.push_back(cover_id);
   network.set_table(time_id, parents, std::move(table));
   std::size_t nodes = 0;
@@ -227,9 +233,7 @@ bn::Network written_spot(const Solution& solution) {
       [&](std::span<const Observation> readings) { return cover.log_likelihood(readings); }, nodes);
   add_inspection_nodes(
       network, evidence.state, time_id,
-      [&](std::span<const Observation> readings) {
-        return time_log_likelihood(readings, layout.edges);
-      },
+      [&](std::span<const Observation> readings) { return layout.time.log_likelihood(readings); },
       nodes);
   return network;
 }
@@ -238,10 +242,12 @@ bn::Network written_spot(const Solution& solution) {
 
 bn::Network Posterior::network(const std::vector<std::string>& labels) const {
   if (!solution_->space->structure().is_spot) return written_plate(*solution_, labels);
-  // A cover that belongs to a population is no root node.
+  // A cover that belongs to a population is no root node, nor one that a corrosion rate speaks of.
   const ParameterSpace& space = solution_->space->parameters(0);
-  return space.prior().is_calibrated(space.cover_parameter()) ? written_plate(*solution_, {""})
-                                                              : written_spot(*solution_);
+  return space.prior().is_calibrated(space.cover_parameter()) ||
+                 ElementView(*solution_, 0).reads_rate()
+             ? written_plate(*solution_, {""})
+             : written_spot(*solution_);
 }
 
 }  // namespace brine::cpt

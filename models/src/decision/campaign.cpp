@@ -74,6 +74,10 @@ std::vector<Profile> simulate_campaign(const Prior& truth, const Campaign& campa
     space.to_values(scores, values);
     const std::size_t first = profiles.size();
     const bool accelerated = batch.equivalent_time.has_value();
+    // A specimen in a test meets its whole surface content at once.
+    if (const auto build_up = truth.model().find_parameter("build_up_time");
+        build_up && accelerated)
+      std::ranges::fill(values[*build_up], 0.0);
     for (std::size_t i = 0; i < batch.cores; ++i) {
       profiles.push_back(
           {fmt::format("{}{}", accelerated ? 'A' : 'N', first + i + 1), batch.time, accelerated});

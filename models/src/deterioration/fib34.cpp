@@ -10,7 +10,7 @@ namespace {
 
 class Fib34 final : public IngressModel {
  public:
-  Fib34()
+  explicit Fib34(bool whole_life)
       : IngressModel({{.name = "age_factor", .max = 1},
                       {"reference_age", Dimension::time},
                       {"convection_depth", Dimension::length, 0.0},
@@ -21,7 +21,8 @@ class Fib34 final : public IngressModel {
                        400,
                        {"reference_temperature", "temperature_coefficient"}},
                       {"reference_temperature", Dimension::temperature, absent, 200, 400},
-                      {"temperature_coefficient", Dimension::temperature_difference, absent}}) {}
+                      {"temperature_coefficient", Dimension::temperature_difference, absent}},
+                     whole_life) {}
   std::string name() const override { return "fib34"; }
 
  private:
@@ -58,9 +59,9 @@ class Fib34 final : public IngressModel {
 
 }  // namespace
 
-const Model& fib34_model() {
-  static const Fib34 model;
-  return model;
+const Model& fib34_model(bool whole_life) {
+  static const std::array models{Fib34(false), Fib34(true)};
+  return models[whole_life ? 1 : 0];
 }
 
 }  // namespace brine::models

@@ -9,7 +9,7 @@ namespace {
 
 class Fick final : public IngressModel {
  public:
-  Fick() : IngressModel({}) {}
+  explicit Fick(bool whole_life) : IngressModel({}, whole_life) {}
   std::string name() const override { return "fick"; }
 
  private:
@@ -21,9 +21,9 @@ class Fick final : public IngressModel {
 
 }  // namespace
 
-const Model& fick_model() {
-  static const Fick model;
-  return model;
+const Model& fick_model(bool whole_life) {
+  static const std::array models{Fick(false), Fick(true)};
+  return models[whole_life ? 1 : 0];
 }
 
 }  // namespace brine::models

@@ -2,6 +2,7 @@
 #include <cmath>
 #include <numbers>
 
+#include "brine/models/internal/build_up.hpp"
 #include "brine/models/internal/ingress_kernels.hpp"
 #include "brine/models/internal/vector_math.hpp"
 #include "brine/models/model.hpp"
@@ -20,6 +21,9 @@ void to_inverse_width(std::span<double> integral) {
 }  // namespace
 
 IngressModel::IngressModel(const std::vector<ParameterInfo>& own_parameters)
+    : IngressModel(own_parameters, false) {}
+
+IngressModel::IngressModel(const std::vector<ParameterInfo>& own_parameters, bool whole_life)
     : parameters_{{"surface_chloride", Dimension::chloride},
                   {"initial_chloride", Dimension::chloride, 0.0},
                   {"critical_chloride", Dimension::chloride},
@@ -30,6 +34,15 @@ IngressModel::IngressModel(const std::vector<ParameterInfo>& own_parameters)
     if (parameter.name == "convection_depth") convection_column_ = parameters_.size();
     parameters_.push_back(parameter);
   }
+  if (!whole_life) return;
+  build_up_column_ = parameters_.size();
+  parameters_.push_back({"build_up_time", Dimension::time, std::nan("")});
+  std::ranges::copy(propagation_parameters(), std::back_inserter(parameters_));
+}
+
+bool IngressModel::builds_up(const Columns& values) const {
+  return build_up_column_ && values.cases() > 0 && !std::isnan(values[*build_up_column_][0]) &&
+         std::ranges::any_of(values[*build_up_column_], [](double time) { return time > 0; });
 }
 
 void IngressModel::integral(const Columns& values, std::span<const double> times,
@@ -57,6 +70,8 @@ void IngressModel::content(const Columns& values, double time, std::span<const d
   const auto surface = values[surface_chloride];
   const auto initial = values[initial_chloride];
   out.resize(depths.size(), values.cases());
+  std::optional<BuildUp> ramp;
+  if (builds_up(values)) ramp.emplace(*this, values, time).set_time(time);
   for (std::size_t k = 0; k < depths.size(); ++k) {
     const auto column = out[k];
     const double depth = std::max(depths[k], 0.0);
@@ -68,7 +83,7 @@ void IngressModel::content(const Columns& values, double time, std::span<const d
     } else {
       for (std::size_t i = 0; i < column.size(); ++i) column[i] = depth * inverse_width[i];
     }
-    vector_math::erfc(column);
+    ramp ? ramp->to_shares(column) : vector_math::erfc(column);
     for (std::size_t i = 0; i < column.size(); ++i) {
       column[i] = initial[i] + (surface[i] - initial[i]) * column[i];
     }
@@ -88,7 +103,9 @@ void IngressModel::margin(const Columns& values, double time, std::span<double> 
     reached[i] *= std::max(values[cover][i] - convection, 0.0);
     out[i] = (critical[i] - initial[i]) / std::max(surface[i] - initial[i], 1e-200);
   }
-  vector_math::log_erfc(reached);
+  std::optional<BuildUp> ramp;
+  if (builds_up(values)) ramp.emplace(*this, values, time).set_time(time);
+  ramp ? ramp->to_log_shares(reached) : vector_math::log_erfc(reached);
   vector_math::log(out);
   // The logarithm of the needed share of the surface content, less that of the share reached.
   for (std::size_t i = 0; i < out.size(); ++i) out[i] -= reached[i];
@@ -110,9 +127,25 @@ void IngressModel::front(const Columns& values, std::span<const double> times, C
       reach[i] = 0.5;
     }
   }
+  integral(values, times, out);
+  if (builds_up(values) && !times.empty()) {
+    BuildUp ramp(*this, values, std::ranges::max(times));
+    std::vector<double> z(reach.size());
+    for (std::size_t k = 0; k < times.size(); ++k) {
+      ramp.set_time(times[k]);
+      for (std::size_t i = 0; i < z.size(); ++i) z[i] = 2 * reach[i];
+      ramp.from_shares(z);
+      const auto column = out[k];
+      vector_math::sqrt(column);
+      for (std::size_t i = 0; i < z.size(); ++i)
+        column[i] = std::isinf(start[i]) ? start[i]
+                    : z[i] < 0           ? z[i]
+                                         : start[i] + 2 * z[i] * column[i];
+    }
+    return;
+  }
   // 2 erfc^-1(r) is -sqrt(2) times the normal score of r / 2.
   vector_math::normal_quantile(reach);
-  integral(values, times, out);
   for (std::size_t k = 0; k < times.size(); ++k) {
     const auto column = out[k];
     vector_math::sqrt(column);

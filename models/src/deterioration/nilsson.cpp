@@ -19,10 +19,11 @@ bool is_constant(std::span<const double> values) {
 
 class Nilsson final : public IngressModel {
  public:
-  Nilsson()
+  explicit Nilsson(bool whole_life)
       : IngressModel({{.name = "age_factor", .max = 2},
                       {"reference_age", Dimension::time},
-                      {"exposure_start", Dimension::time}}) {}
+                      {"exposure_start", Dimension::time}},
+                     whole_life) {}
   std::string name() const override { return "nilsson"; }
 
  private:
@@ -55,9 +56,9 @@ class Nilsson final : public IngressModel {
 
 }  // namespace
 
-const Model& nilsson_model() {
-  static const Nilsson model;
-  return model;
+const Model& nilsson_model(bool whole_life) {
+  static const std::array models{Nilsson(false), Nilsson(true)};
+  return models[whole_life ? 1 : 0];
 }
 
 }  // namespace brine::models

@@ -6,13 +6,13 @@
 namespace brine::models {
 
 QuickContent::QuickContent(const Model& model)
-    : model_(model),
-      ingress_(dynamic_cast<const IngressModel*>(&model)),
-      convection_(model.find_parameter("convection_depth")) {}
+    : model_(model), convection_(model.find_parameter("convection_depth")) {}
 
 void QuickContent::set_values(const Columns& values) {
   values_ = &values;
   contents_.resize(values.cases());
+  ingress_ = dynamic_cast<const IngressModel*>(&model_);
+  if (ingress_ != nullptr && ingress_->builds_up(values)) ingress_ = nullptr;
   if (ingress_ == nullptr) return;
   const auto narrow = [&](std::size_t column, std::vector<float>& to) {
     to.assign(values[column].begin(), values[column].end());

@@ -34,6 +34,7 @@ constexpr double pound_per_cubic_yard = 0.45359237 / (0.9144 * 0.9144 * 0.9144);
 
 constexpr std::array known_units{
     Unit{"mm", Dimension::length, 1e-3},
+    Unit{"um", Dimension::length, micrometre, "|micron|microns|"},
     Unit{"cm", Dimension::length, 1e-2},
     Unit{"m", Dimension::length, 1},
     Unit{"in", Dimension::length, inch, "|inch|inches|"},
@@ -62,14 +63,24 @@ constexpr std::array known_units{
     Unit{"ppm", Dimension::chloride, 1e-6, "|mg/kgconcrete|", Per::concrete_mass},
     Unit{"kg/m3", Dimension::chloride, 1, "", Per::volume},
     Unit{"lb/yd3", Dimension::chloride, pound_per_cubic_yard, "|pcy|lbs/yd3|", Per::volume},
+    Unit{"um/year", Dimension::corrosion_rate, micrometre / year, "|um/a|um/y|um/yr|"},
+    Unit{"mm/year", Dimension::corrosion_rate, millimetre / year},
+    // By Faraday's law, for iron.
+    Unit{"uA/cm2", Dimension::corrosion_rate, 11.6 * micrometre / year, "|uacm-2|"},
+    Unit{"mA/m2", Dimension::corrosion_rate, 1.16 * micrometre / year},
+    Unit{"mm/year^0.5", Dimension::carbonation_rate, millimetre,
+         "|mm/a05|mm/yr05|mm/√year|mm/√a|mm/sqrt(year)|"},
+    Unit{"mm2/year/(kg/m3)", Dimension::inverse_resistance, 1e-6 / year, "|(mm2/year)/(kg/m3)|"},
+    Unit{"m2/s/(kg/m3)", Dimension::inverse_resistance, 1, "|(m2/s)/(kg/m3)|"},
+    Unit{"kg/m3", Dimension::concentration, 1},
 };
 
 std::string simplified(std::string_view unit) {
   std::string text = lower_case(unit);
   std::erase_if(text, [](char c) { return c == '^' || c == ' ' || c == '_' || c == '.'; });
   if (std::ranges::none_of(text, [](char c) { return (c & 0x80) != 0; })) return text;
-  constexpr std::array<std::array<std::string_view, 2>, 4> replacements{
-      {{"²", "2"}, {"³", "3"}, {"°", ""}, {"\u00a0", ""}}};
+  constexpr std::array<std::array<std::string_view, 2>, 6> replacements{
+      {{"²", "2"}, {"³", "3"}, {"°", ""}, {"\u00a0", ""}, {"\u00b5", "u"}, {"\u03bc", "u"}}};
   for (const auto& [from, to] : replacements) {
     for (auto at = text.find(from); at != std::string::npos; at = text.find(from, at)) {
       text.replace(at, from.size(), to);
@@ -103,8 +114,18 @@ std::vector<std::string> unit_names(Dimension dimension) {
 }
 
 std::string_view dimension_name(Dimension dimension) {
-  constexpr std::array names{"plain number", "length",      "time",      "diffusion coefficient",
-                             "temperature",  "temperature", "potential", "chloride content"};
+  constexpr std::array names{"plain number",
+                             "length",
+                             "time",
+                             "diffusion coefficient",
+                             "temperature",
+                             "temperature",
+                             "potential",
+                             "chloride content",
+                             "corrosion rate",
+                             "carbonation rate",
+                             "inverse resistance",
+                             "concentration"};
   return names.at(static_cast<std::size_t>(dimension));
 }
 
@@ -112,8 +133,9 @@ const Unit& require_unit(std::string_view written, Dimension dimension) {
   if (const Unit* unit = find_unit(written, dimension)) return *unit;
   const std::string choices = join(unit_names(dimension));
   if (written.empty()) {
-    throw InputError(
-        fmt::format("a {} needs a unit: one of {}", dimension_name(dimension), choices));
+    throw InputError(fmt::format("{} {} needs a unit: one of {}",
+                                 dimension == Dimension::inverse_resistance ? "an" : "a",
+                                 dimension_name(dimension), choices));
   }
   throw InputError(fmt::format("\"{}\" is not a unit of {}; use one of {}", written,
                                dimension_name(dimension), choices));
@@ -186,13 +208,29 @@ double parse_quantity(std::string_view text, Dimension dimension, const Chloride
 
 std::string display_unit(Dimension dimension, const ChlorideBasis& basis) {
   if (dimension == Dimension::chloride) return basis.unit;
-  constexpr std::array names{"", "mm", "year", "m2/s", "K", "K", "mV"};
+  constexpr std::array names{"",
+                             "mm",
+                             "year",
+                             "m2/s",
+                             "K",
+                             "K",
+                             "mV",
+                             "",
+                             "um/year",
+                             "mm/year^0.5",
+                             "mm2/year/(kg/m3)",
+                             "kg/m3"};
   return names.at(static_cast<std::size_t>(dimension));
 }
 
 double to_display(double value, Dimension dimension) {
   if (dimension == Dimension::time) return value / year;
-  if (dimension == Dimension::length || dimension == Dimension::potential) return value * 1000;
+  if (dimension == Dimension::length || dimension == Dimension::potential ||
+      dimension == Dimension::carbonation_rate) {
+    return value * 1000;
+  }
+  if (dimension == Dimension::corrosion_rate || dimension == Dimension::inverse_resistance)
+    return value * 1e6 * year;
   return value;
 }
 

@@ -13,6 +13,7 @@ namespace {
 void check_method(const InspectionMethod& method) {
   if (const auto model = ReadingModel::of(method)) model->validate();
   if (const auto model = StateModel::of(method)) model->validate();
+  if (const RateModel* model = rate_model(method)) model->validate();
   const Bound* range = exact_range(method);
   if (range != nullptr && !(range->min < range->max)) {
     throw InputError("above must be less than below");
@@ -29,7 +30,7 @@ void check_reading(const InspectionMethod& method, const Reading& reading) {
   }
   if (reading.below && reading.above) throw InputError("a reading is both below and above a limit");
   if ((reading.below || reading.above) && StateModel::of(method)) {
-    throw InputError("a reading is a limit; only covers and chloride contents may be");
+    throw InputError("a reading is a limit; indications and potentials cannot be");
   }
   kind_of(method).check(reading);
 }

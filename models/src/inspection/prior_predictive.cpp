@@ -9,6 +9,7 @@
 #include "brine/models/internal/inspection_kind.hpp"
 #include "brine/models/internal/score_space.hpp"
 #include "brine/models/internal/sobol.hpp"
+#include "brine/models/internal/stages.hpp"
 #include "brine/models/internal/weights.hpp"
 
 namespace brine::models {
@@ -29,7 +30,8 @@ struct LikeReadings {
 };
 
 /// Of a reading whose true value is one of `truths`, with these weights. All must outlive it.
-ReadingCdf reading_cdf(const ReadingModel& error, std::span<const double> truths,
+template <typename Error>
+ReadingCdf reading_cdf(const Error& error, std::span<const double> truths,
                        std::span<const double> weights) {
   return [&error, truths, weights](double value) {
     double sum = 0;
@@ -146,6 +148,8 @@ PredictiveCheck PriorPredictive::check(const Inspection& inspection, double leve
       const ReadingCdf cdf = reading_cdf(*error, truths, weights_);
       add_tail_conflicts(like, cdf, level, found.readings);
       if (survey) share = share_at(0.5, like, cdf);
+    } else if (const RateModel* rate = rate_model(inspection.method)) {
+      add_tail_conflicts(like, reading_cdf(*rate, truths, weights_), level, found.readings);
     } else if (state) {
       double active = 0;
       for (std::size_t i = 0; i < truths.size(); ++i) active += truths[i] <= 0 ? weights_[i] : 0;
@@ -165,6 +169,14 @@ PredictiveCheck PriorPredictive::check(const Inspection& inspection, double leve
     });
   }
   return found;
+}
+
+double PriorPredictive::probability(Stage stage, double time) const {
+  std::vector<double> margins(weights_.size());
+  stage_margin(*model_, stage, values_, time, margins);
+  double reached = 0;
+  for (std::size_t i = 0; i < margins.size(); ++i) reached += margins[i] <= 0 ? weights_[i] : 0;
+  return reached;
 }
 
 std::optional<SurveyShare> PriorPredictive::heavy_low_tail(const Inspection& covers) const {

@@ -66,7 +66,7 @@ SurveyGrid survey_grid(const Inspection& inspection) {
   const std::size_t rows = grid.y.lines.size();
   const bool gridded =
       2 * grid.positions > columns * rows || grid.positions >= 2 * std::max(columns, rows);
-  if (gridded && !kind_of(inspection.method).cored) {
+  if (gridded && !kind_of(inspection.method).pointwise) {
     grid.x.spacing = usual_spacing(grid.x.lines);
     grid.y.spacing = usual_spacing(grid.y.lines);
   }

@@ -6,6 +6,7 @@
 #include <cmath>
 
 #include "brine/base/internal/text.hpp"
+#include "brine/models/internal/stages.hpp"
 
 namespace brine::models {
 namespace {
@@ -23,6 +24,7 @@ std::string shown(double value, Dimension dimension) {
 }
 
 std::string outside_range(const ParameterInfo& info) {
+  if (std::isinf(info.min)) return "above " + shown(info.max, info.dimension);
   const std::string below = "below " + shown(info.min, info.dimension);
   return std::isinf(info.max) ? below : below + " or above " + shown(info.max, info.dimension);
 }
@@ -86,9 +88,15 @@ void Prior::set(std::string_view parameter, const Distribution& distribution, do
   const ParameterInfo& info = model_->parameters()[index];
   check_correlation(parameter, correlation);
   const double outside = probability_outside(distribution, info);
+  const double mean = distribution.mean();
+  if (outside > most_outside && info.max == 1 && mean > 2 && mean <= 100) {
+    throw InputError(
+        fmt::format("{0} is {1:g}; it is a fraction from 0 to 1, so write {2:g} for {1:g} %",
+                    parameter, mean, mean / 100));
+  }
   if (distribution.is_fixed() && outside > 0) {
     throw InputError(fmt::format("{} is {}; it cannot be {}", parameter,
-                                 shown(distribution.mean(), info.dimension), outside_range(info)));
+                                 shown(mean, info.dimension), outside_range(info)));
   }
   if (outside > most_outside) {
     throw InputError(
@@ -117,6 +125,13 @@ void Prior::set(Population population, std::shared_ptr<const PopulationPosterior
   check_population(population, *model_);
   population_ = std::make_shared<const Population>(std::move(population));
   posterior_ = std::move(posterior);
+}
+
+Prior Prior::with_model(std::shared_ptr<const Model> model) const {
+  Prior copy = *this;
+  copy.model_ = model.get();
+  copy.owned_model_ = std::move(model);
+  return copy;
 }
 
 bool Prior::is_calibrated(std::size_t parameter) const {
@@ -162,6 +177,7 @@ Warnings Prior::validate() const {
     throw InputError(
         fmt::format("the model {} needs {} under [parameters]", model_->name(), join(missing)));
   }
+  check_propagation(*this);
   const auto start = model_->find_parameter("exposure_start");
   const auto ageing = model_->find_parameter("age_factor");
   if (start && ageing && distribution(*start).max() <= 0 && !is_calibrated(*start) &&

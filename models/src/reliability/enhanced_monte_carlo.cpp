@@ -5,6 +5,7 @@
 #include "brine/base/internal/parallel.hpp"
 #include "brine/models/internal/inspection_kind.hpp"
 #include "brine/models/internal/random.hpp"
+#include "brine/models/internal/stages.hpp"
 #include "brine/models/internal/system_sampling.hpp"
 #include "brine/models/internal/vector_math.hpp"
 #include "brine/models/internal/weights.hpp"
@@ -14,7 +15,7 @@
 namespace brine::models {
 namespace {
 
-/// A margin of one kind of component, of depassivation or of an observation, that can be scaled.
+/// A margin of one kind of component, of its limit state or of an observation, that can be scaled.
 struct ScaledMargin {
   std::function<void(const Columns&, std::span<double>)> evaluate;
   /// Whether it grows exponentially, and so is scaled in its inverse sinh.
@@ -48,8 +49,10 @@ struct ScaledMargin {
   }
 };
 
-ScaledMargin depassivation_margin(const Model& model, double time) {
-  return {[&model, time](const Columns& values, auto out) { model.margin(values, time, out); },
+ScaledMargin scaled_stage_margin(const Model& model, Stage stage, double time) {
+  return {[&model, stage, time](const Columns& values, auto out) {
+            stage_margin(model, stage, values, time, out);
+          },
           true};
 }
 
@@ -70,7 +73,7 @@ struct ScaledKind {
 
 ScaledKind scaled_kind(const ComponentDraws& draws, std::size_t kind, double time) {
   const Model& model = draws.model(kind);
-  ScaledKind scaled{depassivation_margin(model, time)};
+  ScaledKind scaled{scaled_stage_margin(model, stage_of(model), time)};
   for (const Observation& observation : draws.observations(kind)) {
     const InspectionMethod& method = observation.inspection->method;
     if (const Bound* bound = exact_range(method)) {
@@ -81,8 +84,8 @@ ScaledKind scaled_kind(const ComponentDraws& draws, std::size_t kind, double tim
         scaled.observed.push_back(bound_margin(parameter, bound->min, -1));
     } else if (sees_state(method)) {
       const auto [active, passive] = state_log_likelihood(method, *observation.reading);
-      auto& seen =
-          scaled.observed.emplace_back(depassivation_margin(model, observation.reading->time));
+      auto& seen = scaled.observed.emplace_back(
+          scaled_stage_margin(model, kind_of(method).stage, observation.reading->time));
       seen.if_failed = std::exp(active - std::max(active, passive));
       seen.if_safe = std::exp(passive - std::max(active, passive));
     } else {

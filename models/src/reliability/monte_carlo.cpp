@@ -7,7 +7,9 @@
 #include <numeric>
 
 #include "brine/base/internal/parallel.hpp"
+#include "brine/models/internal/propagation.hpp"
 #include "brine/models/internal/random.hpp"
+#include "brine/models/internal/stages.hpp"
 #include "reliability/prior_sampler.hpp"
 
 namespace brine::models {
@@ -47,9 +49,15 @@ std::array<OnsetBracket, 2> split_bracket(const OnsetBracket& bracket, std::size
 
 }  // namespace
 
-std::vector<std::uint32_t> depassivation_onsets(const Model& model, const Columns& values,
-                                                std::span<const double> times) {
+std::vector<std::uint32_t> failure_onsets(const Model& model, const Columns& values,
+                                          std::span<const double> times) {
   std::vector<std::uint32_t> onsets(values.cases());
+  if (const Stage stage = stage_of(model); stage != Stage::depassivation && !times.empty()) {
+    std::ranges::transform(
+        Propagation(model, values, times.back()).times(stage), onsets.begin(),
+        [&](double time) { return std::ranges::lower_bound(times, time) - times.begin(); });
+    return onsets;
+  }
   std::iota(onsets.begin(), onsets.end(), 0);
   std::vector<OnsetBracket> open{{0, times.size(), onsets}};
   Columns chosen;
@@ -73,8 +81,8 @@ std::vector<std::uint32_t> depassivation_onsets(const Model& model, const Column
   return onsets;
 }
 
-std::vector<double> sample_depassivation(const ScoreSpace& space, std::span<const double> times,
-                                         std::size_t samples, const Execution& execution) {
+std::vector<double> sample_failure(const ScoreSpace& space, std::span<const double> times,
+                                   std::size_t samples, const Execution& execution) {
   constexpr std::size_t batch = 1024;
   std::vector<double> shares(times.size() + 1);
   std::size_t done = 0;
@@ -85,7 +93,7 @@ std::vector<double> sample_depassivation(const ScoreSpace& space, std::span<cons
     std::vector<std::size_t> counts(shares.size());
     for (std::size_t first = begin; first < end; first += batch) {
       sampler.draw(mix_keys(execution.seed, first), std::min(batch, end - first), values);
-      for (const auto onset : depassivation_onsets(space.prior().model(), values, times)) {
+      for (const auto onset : failure_onsets(space.prior().model(), values, times)) {
         ++counts[onset];
       }
     }

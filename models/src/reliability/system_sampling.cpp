@@ -60,8 +60,8 @@ void sample_run(const ComponentSystem& system, const ComponentDraws& draws,
     const Model& model = draws.model(component.kind);
     const auto onsets =
         component.lots.empty()
-            ? depassivation_onsets(model, component.values, times)
-            : depassivation_onsets(model, chosen_candidates(draws, component, log_weights), times);
+            ? failure_onsets(model, component.values, times)
+            : failure_onsets(model, chosen_candidates(draws, component, log_weights), times);
     const std::size_t prior = system.kinds[component.kind].prior;
     for (std::size_t i = 0; i < samples; ++i) {
       if (onsets[i] == times.size()) continue;

@@ -13,18 +13,24 @@ namespace {
 /// One age of natural exposure says nothing of ageing. Several do, and fib34 needs least else.
 Study study_of_table(const Arguments& arguments) {
   using models::Dimension;
-  io::ProfileTable table = io::read_profiles(
-      io::read_table(arguments.text("STUDY"), arguments.table),
-      {.time = arguments.quantity("--time", Dimension::time),
-       .skip_depth = arguments.quantity("--skip-depth", Dimension::length).value_or(0)});
+  const io::Table whole = io::read_table(arguments.text("STUDY"), arguments.table);
+  const bool of_depths = io::holds_depths(whole);
+  if (of_depths)
+    arguments.refuse({"--skip-depth"},
+                     "is for profiles, and this table holds depths of carbonation");
+  io::ProfileTable table = (of_depths ? io::read_depths : io::read_profiles)(
+      whole, {.time = arguments.quantity("--time", Dimension::time),
+              .skip_depth = arguments.quantity("--skip-depth", Dimension::length).value_or(0)});
   Study study{.chloride = {table.chloride_unit},
               .calibrate = CalibrateSettings{.labels = std::move(table.labels)},
               .profiles = std::move(table.profiles),
               .inputs = {table.record},
               .warnings = table.warnings};
   const auto first = std::ranges::find(study.profiles, false, &models::Profile::accelerated);
-  if (std::any_of(first, study.profiles.end(),
-                  [&](const auto& p) { return !p.accelerated && p.time != first->time; })) {
+  if (of_depths) {
+    study.prior = models::Prior(models::find_model("carbonation"));
+  } else if (std::any_of(first, study.profiles.end(),
+                         [&](const auto& p) { return !p.accelerated && p.time != first->time; })) {
     study.prior = models::Prior(models::find_model("fib34"));
     study.prior.set("reference_age", models::Distribution::fixed(28 * models::day));
     study.warnings.push_back({"default_model",
@@ -60,20 +66,23 @@ report::Document run_calibrate(const Arguments& arguments) {
 }  // namespace
 
 Command calibrate_command() {
-  return {"calibrate",
-          "Find the distributions of the parameters from chloride profiles",
-          "brine calibrate study.toml --out results\n"
-          "brine calibrate cores.csv",
-          {{"STUDY", "A study (.toml), or a table of profiles to calibrate on defaults"},
-           {"--procedure",
-            "In place of the study's",
-            "VALUE",
-            once,
-            {procedure_names.begin(), procedure_names.end()}},
-           {"--time", "The time of exposure, for a table that has none", "TIME"},
-           {"--skip-depth", "Leave out a table's readings above this depth", "DEPTH"}},
-          io::profile_columns(),
-          run_calibrate};
+  std::vector<std::string> columns = io::profile_columns();
+  columns.emplace_back("carbonation");
+  return {
+      "calibrate",
+      "Find the distributions of the parameters from chloride profiles or depths of carbonation",
+      "brine calibrate study.toml --out results\n"
+      "brine calibrate cores.csv",
+      {{"STUDY", "A study (.toml), or a table of profiles or depths to calibrate on defaults"},
+       {"--procedure",
+        "In place of the study's",
+        "VALUE",
+        once,
+        {procedure_names.begin(), procedure_names.end()}},
+       {"--time", "The time of exposure, for a table that has none", "TIME"},
+       {"--skip-depth", "Leave out a table's readings above this depth", "DEPTH"}},
+      columns,
+      run_calibrate};
 }
 
 }  // namespace brine::cli

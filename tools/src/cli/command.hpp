@@ -77,6 +77,7 @@ Command update_command();
 Command errors_command();
 Command pod_command();
 Command plan_command();
+Command design_command();
 Command infer_command();
 Command convert_command();
 Command init_command();

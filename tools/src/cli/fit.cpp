@@ -1,6 +1,7 @@
 #include "brine/tools/fit.hpp"
 
 #include "cli/command.hpp"
+#include "report/depth_blocks.hpp"
 #include "report/table_documents.hpp"
 #include "tables/cores/coefficients.hpp"
 #include "workflows/fit_checks.hpp"
@@ -11,6 +12,15 @@ namespace {
 report::Document run_fit(const Arguments& arguments) {
   using models::Dimension;
   const io::Table table = io::read_table(arguments.text("TABLE"), arguments.table);
+  if (io::holds_depths(table)) {
+    arguments.refuse({"--initial-chloride", "--skip-first", "--skip-depth"},
+                     "is for profiles, and this table holds depths of carbonation");
+    const io::ProfileTable depths =
+        io::read_depths(table, {.time = arguments.quantity("--time", Dimension::time)});
+    return with_input(report::depth_fit_document(depths.profiles, depths.labels,
+                                                 models::fit_depths(depths.profiles)),
+                      depths);
+  }
   if (io::holds_coefficients(table)) {
     arguments.refuse({"--time", "--initial-chloride", "--skip-first", "--skip-depth"},
                      "is for profiles, and this table holds coefficients");
@@ -40,13 +50,13 @@ report::Document run_fit(const Arguments& arguments) {
 
 Command fit_command() {
   std::vector<std::string> columns = io::profile_columns();
-  columns.emplace_back("diffusion");
+  columns.insert(columns.end(), {"diffusion", "carbonation"});
   return {"fit",
-          "Fit each chloride profile by least squares, and the age factor across ages",
+          "Fit chloride profiles and their age factor, or depths of carbonation, by least squares",
           "brine fit cores.csv\n"
           "brine fit cores.xlsx --sheet \"Pier 2\" --column depth=Tiefe --unit depth=mm\n"
           "brine fit profile.csv --time \"365 day\" --initial-chloride 0.085 --skip-first 1",
-          {{"TABLE", "Profiles, or a table of time and diffusion alone"},
+          {{"TABLE", "Profiles, depths of carbonation, or a table of time and diffusion alone"},
            {"--time", "The time of exposure, for a table that has none", "TIME"},
            {"--initial-chloride", "In the table's unit (default 0)", "X"},
            {"--skip-first", "Leave out the N shallowest readings of each profile", "N"},

@@ -25,9 +25,8 @@ bool mentions(const Words& words, std::string_view flag) {
 
 std::string program_help(const std::vector<Command>& commands) {
   std::string text =
-      "brine predicts when the steel in concrete will start to corrode, and updates the "
-      "prediction\n"
-      "with cores and inspections, through Bayesian networks.\n\n"
+      "brine predicts when the steel in concrete will corrode and the cover will crack and spall.\n"
+      "It updates the prediction with cores and inspections, through Bayesian networks.\n\n"
       "Usage: brine COMMAND [OPTIONS]\n\nCommands:\n";
   for (const Command& command : commands) {
     text +=
@@ -106,7 +105,8 @@ ExitStatus dispatch(Words words) {
   const std::vector<Command> commands{
       fit_command(),    calibrate_command(), distribution_command(), predict_command(),
       system_command(), update_command(),    errors_command(),       pod_command(),
-      plan_command(),   infer_command(),     convert_command(),      init_command()};
+      plan_command(),   design_command(),    infer_command(),        convert_command(),
+      init_command()};
   if (words.empty()) {
     std::cerr << program_help(commands);
     return bad_input;

@@ -43,7 +43,7 @@ report::Document run_predict(const Arguments& arguments) {
 Command predict_command() {
   return {
       .name = "predict",
-      .help = "The probability of depassivation over time, before inspections",
+      .help = "The probability of depassivation, cracking and spalling, before inspections",
       .example = "brine predict girder.toml --out results\nbrine predict girder.toml --method all",
       .options = {{"STUDY", "The study file"},
                   {"--method",

@@ -27,7 +27,7 @@ report::Document run_update(const Arguments& arguments) {
 
 Command update_command() {
   return {.name = "update",
-          .help = "The probability of depassivation given inspections, for one spot or a map",
+          .help = "The probability of each stage given inspections, for one spot or a map",
           .example = "brine update wall.toml --out results\nbrine update wall.toml --method mc",
           .options = {{"STUDY", "The study file"},
                       {"--method",

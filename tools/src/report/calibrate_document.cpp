@@ -6,20 +6,28 @@
 #include <cmath>
 
 #include "brine/base/internal/text.hpp"
+#include "brine/models/internal/carbonation_model.hpp"
 #include "report/calibrate_plots.hpp"
 #include "report/covariate_blocks.hpp"
+#include "report/depth_blocks.hpp"
 #include "report/format.hpp"
 #include "report/study_blocks.hpp"
 
 namespace brine::report {
 namespace {
 
+bool is_of_depths(const Study& study) { return models::is_carbonation(study.prior.model()); }
+
+const char* specimen(const Study& study) { return is_of_depths(study) ? "place" : "core"; }
+
 std::string shown_interval(const cpt::IntervalEstimate& estimate, double unit = 1) {
   return format_interval(estimate.low / unit, estimate.high / unit);
 }
 
 Table calibrated_parameter_table(const Study& study, const Calibration& calibration) {
-  Table table{"", {"Parameter", "Mean", "90 % interval", "Sd across cores", "90 % interval of sd"}};
+  Table table{"",
+              {"Parameter", "Mean", "90 % interval", fmt::format("Sd across {}s", specimen(study)),
+               "90 % interval of sd"}};
   for (const auto& parameter : calibration.parameters) {
     const models::Dimension dimension = dimension_of(study, parameter);
     const double unit = 1 / models::to_display(1, dimension);
@@ -47,7 +55,11 @@ CsvFile parameters_csv(const Study& study, const Calibration& calibration) {
 
 Paragraph other_estimates(const Study& study, const Calibration& calibration) {
   std::vector<std::string> sentences;
-  if (const auto& error = calibration.error) {
+  if (const auto& error = calibration.error; error && is_of_depths(study)) {
+    sentences.push_back(fmt::format(
+        "A reading strays from its place's law by {} % of the depth ({}).",
+        format_number(100 * error->relative.value), shown_interval(error->relative, 0.01)));
+  } else if (error) {
     sentences.push_back(fmt::format(
         "A reading's error has a constant part of {} ({}) and a part of {} % of the content ({}).",
         format_quantity(error->absolute.value, models::Dimension::chloride, study.chloride),
@@ -99,6 +111,7 @@ Table iteration_table(const Study& study, const Calibration& calibration) {
 }
 
 Table band_table(const Study& study, const Calibration& calibration) {
+  if (is_of_depths(study)) return depth_band_table(calibration);
   Table table{format_label("chloride in a new core", models::Dimension::chloride, study.chloride),
               {"Time (day)", "Depth (mm)", "5 %", "Median", "95 %", "Reading 5 %", "Reading 95 %"}};
   for (const Band& band : calibration.bands) {
@@ -136,13 +149,18 @@ std::string calibration_answer(const Study& study, const Calibration& calibratio
                     shown_interval(parameter.mean, 1 / models::to_display(1, dimension))));
   }
   return fmt::format("From {}{}, with 90 % intervals: {}.",
-                     format_count(study.profiles.size(), "core"),
+                     format_count(study.profiles.size(), specimen(study)),
                      study.zone_context ? " and the other zones" : "", join(parts, "; "));
 }
 
-void add_calibration_assumptions(Document& document, const Calibration& calibration) {
+void add_calibration_assumptions(Document& document, const Study& study,
+                                 const Calibration& calibration) {
   document.assumptions.emplace_back(Paragraph{
-      calibration.procedure == Procedure::published
+      is_of_depths(study)
+          ? "Each place has its own values of the parameters that vary. The depth at one age is "
+            "lognormal across places, "
+            "and a varying time exponent is normal. A new spot is taken to be like the places."
+      : calibration.procedure == Procedure::published
           ? "The published procedure pools the readings at each depth and age into a histogram, "
             "and reads the posterior as the scatter between cores."
           : "Each core has its own values of the parameters that vary. Surface chloride and "
@@ -160,7 +178,12 @@ void add_calibration_sections(Document& document, const Study& study,
   const auto append = [](Section& section, const std::vector<Block>& blocks) {
     section.blocks.insert(section.blocks.end(), blocks.begin(), blocks.end());
   };
-  Section profiles{"Profiles and their bands", profile_band_plots(study, calibration)};
+  Section profiles =
+      is_of_depths(study)
+          ? Section{"Depths and their band", {depth_plot(study, calibration)}}
+          : Section{"Profiles and their bands", profile_band_plots(study, calibration)};
+  if (is_of_depths(study) && calibration.places.size() <= most_cores_shown)
+    profiles.blocks.emplace_back(place_table(study, calibration));
   if (!calibration.cores.empty() && calibration.cores.size() <= most_cores_shown)
     profiles.blocks.emplace_back(core_table(study, calibration));
   if (!study.profiles.empty()) document.sections.push_back(std::move(profiles));
@@ -199,17 +222,19 @@ Document calibrate_document(const Study& study, const Calibration& calibration, 
   if (calibration.iterations.size() > 1)
     document.summary.emplace_back(iteration_table(study, calibration));
   const Table bands = band_table(study, calibration);
-  if (study.calibrate &&
-      !(study.calibrate->band_depths.empty() && study.calibrate->band_times.empty())) {
+  if (is_of_depths(study) || (study.calibrate && !(study.calibrate->band_depths.empty() &&
+                                                   study.calibrate->band_times.empty()))) {
     document.summary.emplace_back(bands);
   }
   if (!with_plots) return document;
 
   add_calibration_sections(document, study, calibration);
   document.sections.push_back({"Bands", {bands}});
-  add_calibration_assumptions(document, calibration);
+  add_calibration_assumptions(document, study, calibration);
   document.csv_files = {parameters_csv(study, calibration), to_csv("bands.csv", bands),
-                        to_csv("iterations.csv", iteration_table(study, calibration))};
+                        is_of_depths(study)
+                            ? to_csv("place-estimates.csv", place_table(study, calibration))
+                            : to_csv("iterations.csv", iteration_table(study, calibration))};
   if (!calibration.cores.empty())
     document.csv_files.push_back(to_csv("core-estimates.csv", core_table(study, calibration)));
   return document;
@@ -218,10 +243,12 @@ Document calibrate_document(const Study& study, const Calibration& calibration, 
 ZoneReport calibration_report(const Study& study, const Calibration& calibration, bool with_plots) {
   ZoneReport zone{calibrate_document(study, calibration, with_plots),
                   {1, 0},
-                  {{"Cores", std::to_string(study.profiles.size())}}};
+                  {{format_label(specimen(study)) + "s", std::to_string(study.profiles.size())}}};
   for (const auto& parameter : calibration.parameters) {
     const bool is_diffusion = parameter.name == "diffusion";
-    if (!is_diffusion && parameter.name != "surface_chloride") continue;
+    if (!is_diffusion && parameter.name != "surface_chloride" &&
+        parameter.name != "carbonation_rate")
+      continue;
     // The chloride that has entered goes with Cs times the root of D.
     zone.severity.first *= is_diffusion ? std::sqrt(parameter.mean.value) : parameter.mean.value;
     const models::Dimension dimension = dimension_of(study, parameter);
@@ -235,7 +262,7 @@ ZoneReport calibration_report(const Study& study, const Calibration& calibration
 
 void add_calibration(Document& document, const Study& study, const Calibration& calibration) {
   add_calibration_sections(document, study, calibration);
-  add_calibration_assumptions(document, calibration);
+  add_calibration_assumptions(document, study, calibration);
   document.result["calibration"] = calibration_json(study, calibration);
 }
 

@@ -1,4 +1,5 @@
 
+#include "brine/models/internal/carbonation_model.hpp"
 #include "report/calibrate_document.hpp"
 #include "report/covariate_blocks.hpp"
 
@@ -9,8 +10,9 @@ Json interval_json(const cpt::IntervalEstimate& estimate, double unit = 1) {
   return std::vector{estimate.low / unit, estimate.high / unit};
 }
 
-Json estimate_json(const cpt::IntervalEstimate& estimate) {
-  return Json::Object{{"median", estimate.value}, {"interval", interval_json(estimate)}};
+Json estimate_json(const cpt::IntervalEstimate& estimate, double unit = 1) {
+  return Json::Object{{"median", estimate.value / unit},
+                      {"interval", interval_json(estimate, unit)}};
 }
 
 Json parameter_json(const Study& study, const cpt::ParameterEstimate& parameter) {
@@ -76,6 +78,32 @@ Json cores_json(const Study& study, const Calibration& calibration) {
   return cores;
 }
 
+Json depth_band_json(const Band& band) {
+  const auto in_mm = [](double depth) { return depth / models::millimetre; };
+  return Json::Object{{"time_year", band.time / models::year},
+                      {"time_day", band.time / models::day},
+                      {"q05", in_mm(band.q05)},
+                      {"q50", in_mm(band.q50)},
+                      {"q95", in_mm(band.q95)},
+                      {"reading_q05", in_mm(band.reading_q05)},
+                      {"reading_q95", in_mm(band.reading_q95)}};
+}
+
+Json places_json(const Study& study, const Calibration& calibration) {
+  Json places = Json::Array{};
+  for (std::size_t i = 0; i < calibration.places.size(); ++i) {
+    const cpt::PlaceEstimate& place = calibration.places[i];
+    Json entry = Json::Object{
+        {"core", study.profiles[i].core},
+        {"carbonation_rate", estimate_json(place.carbonation_rate, models::millimetre)},
+        {"time_exponent", estimate_json(place.time_exponent)}};
+    if (!calibration.place_bands.empty())
+      entry["bands"] = json_of_each(calibration.place_bands[i], depth_band_json);
+    places.push_back(std::move(entry));
+  }
+  return places;
+}
+
 }  // namespace
 
 models::Dimension dimension_of(const Study& study, const cpt::ParameterEstimate& parameter) {
@@ -89,12 +117,13 @@ Json calibration_json(const Study& study, const Calibration& calibration) {
   for (const auto& parameter : calibration.parameters)
     json["parameters"][parameter.name] = parameter_json(study, parameter);
   if (calibration.correlation) json["correlation"] = estimate_json(*calibration.correlation);
+  const bool of_depths = models::is_carbonation(study.prior.model());
   if (calibration.error) {
-    json["error"] = Json::Object{{"absolute_sd", estimate_json(calibration.error->absolute)},
-                                 {"relative_sd", estimate_json(calibration.error->relative)}};
+    if (!of_depths) json["error"]["absolute_sd"] = estimate_json(calibration.error->absolute);
+    json["error"]["relative_sd"] = estimate_json(calibration.error->relative);
   }
   if (!calibration.effects.empty()) json["effects"] = effects_json(study, calibration);
-  json["bands"] = json_of_each(calibration.bands, band_json);
+  json["bands"] = json_of_each(calibration.bands, of_depths ? depth_band_json : band_json);
   json["equivalent_times"] = json_of_each(calibration.equivalent_times, equivalent_time_json);
   if (calibration.acceleration)
     json["acceleration_factor"] = estimate_json(*calibration.acceleration);
@@ -103,7 +132,8 @@ Json calibration_json(const Study& study, const Calibration& calibration) {
   for (const auto& prior : calibration.priors) json["priors"][prior.unknown] = prior.distribution;
   json["states"] = calibration.states;
   json["effective_states"] = calibration.effective_states;
-  json["cores"] = cores_json(study, calibration);
+  json[of_depths ? "places" : "cores"] =
+      of_depths ? places_json(study, calibration) : cores_json(study, calibration);
   return json;
 }
 

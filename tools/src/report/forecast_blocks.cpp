@@ -5,6 +5,7 @@
 #include <algorithm>
 #include <cmath>
 
+#include "brine/models/internal/carbonation_model.hpp"
 #include "brine/models/internal/curve.hpp"
 #include "report/format.hpp"
 
@@ -28,14 +29,15 @@ Series curve_series(const ProbabilityCurve& curve, double end, double least) {
 std::string describe_crossing(const ProbabilityCurve& curve, double target,
                               std::optional<double> service_life) {
   if (!service_life) {
-    return fmt::format("the reliability index stays above the target of {:g} for at least {}",
+    return fmt::format("the reliability index stays above the target of {:.3g} for at least {}",
                        target, format_duration(curve.times.back()));
   }
   if (std::isnan(*service_life)) return "this method cannot tell when the target is reached";
   if (*service_life == 0) {
-    return fmt::format("the reliability index is below the target of {:g} from the start", target);
+    return fmt::format("the reliability index is below the target of {:.3g} from the start",
+                       target);
   }
-  return fmt::format("the reliability index falls to the target of {:g} at {}", target,
+  return fmt::format("the reliability index falls to the target of {:.3g} at {}", target,
                      format_duration(*service_life));
 }
 
@@ -71,7 +73,10 @@ std::string describe_life_range(const Forecast& forecast) {
 std::string describe_life_interval(const Forecast& forecast, const Study& study) {
   if (!forecast.band || !forecast.band->shortest_life) return "";
   return fmt::format(" With these {}, the service life may lie anywhere from {} (90 % interval).",
-                     study.calibrate ? "cores" : "covers", describe_life_range(forecast));
+                     !study.calibrate                              ? "covers"
+                     : models::is_carbonation(study.prior.model()) ? "depths"
+                                                                   : "cores",
+                     describe_life_range(forecast));
 }
 
 std::string forecast_answer(std::string_view event, const Forecast& forecast, const Study& study) {
@@ -166,7 +171,7 @@ Plot forecast_plot(const std::vector<std::pair<std::string, const Forecast*>>& f
   }
   const double limit = models::normal_cdf(-study.target_reliability);
   if (limit < 3 * top)
-    plot.rules.push_back({fmt::format("Target index {:g}", study.target_reliability), limit});
+    plot.rules.push_back({fmt::format("Target index {:.3g}", study.target_reliability), limit});
   if (life > 0) plot.rules.push_back({format_duration(life), life / models::year, true});
   return plot;
 }

@@ -58,6 +58,14 @@ std::string format_label(std::string_view name, models::Dimension dimension,
   return unit_label(models::format_name(name), models::display_unit(dimension, basis));
 }
 
+const StageWords& words_for(models::Stage stage) {
+  static const std::array<StageWords, models::stage_names.size()> words{
+      {{"depassivation", "depassivated", "depassivates", "the steel"},
+       {"cracking", "cracked", "cracks", "the cover"},
+       {"spalling", "spalled", "spalls", "the cover"}}};
+  return words.at(static_cast<std::size_t>(stage));
+}
+
 std::vector<double> display_values(std::vector<double> values, models::Dimension dimension) {
   for (double& value : values) value = models::to_display(value, dimension);
   return values;

@@ -6,6 +6,7 @@
 
 #include "brine/models/distribution.hpp"
 #include "brine/models/internal/wording.hpp"
+#include "brine/models/model.hpp"
 #include "brine/models/units.hpp"
 
 /// Numbers and names as a person reads them. Values are given in the library's units.
@@ -36,6 +37,15 @@ std::string format_distribution(const models::Distribution& distribution,
 std::string format_label(std::string_view name,
                          models::Dimension dimension = models::Dimension::none,
                          const models::ChlorideBasis& basis = {});
+
+/// How a sentence speaks of a stage.
+struct StageWords {
+  std::string noun;     ///< "cracking"
+  std::string reached;  ///< "cracked"
+  std::string reaches;  ///< "cracks"
+  std::string subject;  ///< "the cover"
+};
+const StageWords& words_for(models::Stage stage);
 
 /// models::to_display of each value.
 std::vector<double> display_values(std::vector<double> values, models::Dimension dimension);

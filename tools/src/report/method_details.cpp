@@ -116,19 +116,19 @@ std::vector<double> time_density(const ProbabilityCurve& curve) {
   return density;
 }
 
-Paragraph chaos_paragraph(const models::ChaosSummary& chaos) {
+Paragraph chaos_paragraph(const models::ChaosSummary& chaos, const StageWords& words) {
   std::string text = fmt::format(
       "Polynomial chaos expands {} in {} of degree up to {}, from {} runs of the model. Its "
       "leave-one-out error is {} of the variance.",
-      chaos.of_log_time ? "the logarithm of the time to depassivation"
+      chaos.of_log_time ? "the logarithm of the time to " + words.noun
                         : "the limit state at each time",
       format_count(chaos.terms, "term"), chaos.degree, chaos.runs,
       format_number(chaos.leave_one_out_error, 2));
   if (chaos.never_probability > 0) {
     text += fmt::format(
-        " With a probability of {} the steel never depassivates, so the time has no mean, and its "
+        " With a probability of {} {} never {}, so the time has no mean, and its "
         "density covers only the rest.",
-        format_percent(chaos.never_probability));
+        format_percent(chaos.never_probability), words.subject, words.reaches);
   }
   return {text};
 }
@@ -153,6 +153,7 @@ MethodDetails design_point_details(const Study& study, const Variables& variable
 MethodDetails chaos_details(const Study& study, const Variables& variables,
                             const MethodPrediction& method, Json& json) {
   const models::ChaosSummary& chaos = method.chaos.value();
+  const StageWords& words = words_for(study.limit_state);
   const ProbabilityCurve& curve = method.forecast.curve;
   const double last = std::ranges::max(study.times);
   const std::vector<double> density = time_density(curve);
@@ -164,13 +165,14 @@ MethodDetails chaos_details(const Study& study, const Variables& variables,
   json["probability_error"] = probabilities_at({curve.times, chaos.probability_error}, study.times);
   json["never_probability"] = chaos.never_probability;
   json["sobol_indices"] =
-      Json::Object{{"of", chaos.of_log_time ? "log_time" : "depassivation_by_last_time"},
+      Json::Object{{"of", chaos.of_log_time ? "log_time" : words.noun + "_by_last_time"},
                    {"first", by_variable(study, variables, chaos.sobol.first)},
                    {"total", by_variable(study, variables, chaos.sobol.total)}};
   json["curve"]["density_per_year"] = density;
 
-  Table indices{chaos.of_log_time ? "Sobol indices of the logarithm of the time"
-                                  : "Sobol indices of depassivation by " + format_duration(last),
+  Table indices{chaos.of_log_time
+                    ? "Sobol indices of the logarithm of the time"
+                    : fmt::format("Sobol indices of {} by {}", words.noun, format_duration(last)),
                 {"Parameter", "First order", "Total"}};
   const auto rounded = [](double index) {
     return std::isnan(index) ? "-" : fmt::format("{:.3f}", index);
@@ -182,11 +184,11 @@ MethodDetails chaos_details(const Study& study, const Variables& variables,
   Series shown{.x = in_years(curve.times), .y = density};
   shown.x.resize(std::ranges::upper_bound(curve.times, last) - curve.times.begin());
   shown.y.resize(shown.x.size());
-  const Plot plot{"Density of the time to depassivation",
+  const Plot plot{"Density of the time to " + words.noun,
                   {.label = "Time of exposure (years)", .min = 0},
                   {.label = "Probability per year", .min = 0},
                   {shown}};
-  return {{chaos_paragraph(chaos), indices}, {plot}};
+  return {{chaos_paragraph(chaos, words), indices}, {plot}};
 }
 
 }  // namespace brine::report

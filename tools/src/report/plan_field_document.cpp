@@ -66,8 +66,10 @@ class FieldWriter {
 
   /// Of the first `count` options.
   Table advice(std::size_t count) const {
-    Table table{count == 1 ? "What to do after " + field_.options[0].inspection.name : "",
-                {"Option", "Outcome", "Chance", "Corrosion by the horizon", "Best course"}};
+    Table table{
+        count == 1 ? "What to do after " + field_.options[0].inspection.name : "",
+        {"Option", "Outcome", "Chance",
+         format_label(words_for(study_.limit_state).reached) + " by the horizon", "Best course"}};
     for (const InspectionValue& option : std::span(field_.options).first(count)) {
       std::string name = option.inspection.name + place_text(option);
       if (option.advice.empty())
@@ -115,11 +117,12 @@ class FieldWriter {
     Table table{"", {"Course", unit_label("Expected cost", currency_)}};
     for (const Action& action : field_.actions)
       table.rows.push_back({action_text(action), format_number(action.expected_cost, 4)});
-    const Plot plot{"Probability of depassivation without a repair",
-                    {"Time of exposure (years)"},
-                    {.label = "Probability", .min = 0},
-                    {{.x = display_values(field_.curve.times, Dimension::time),
-                      .y = field_.curve.probability}}};
+    const Plot plot{
+        fmt::format("Probability of {} without a repair", words_for(study_.limit_state).noun),
+        {"Time of exposure (years)"},
+        {.label = "Probability", .min = 0},
+        {{.x = display_values(field_.curve.times, Dimension::time),
+          .y = field_.curve.probability}}};
     return {"Without an inspection" + place_text(field_.options[0]), {table, plot}};
   }
 
@@ -128,13 +131,14 @@ class FieldWriter {
     std::ranges::transform(field_.repair_times, times.begin(), format_duration);
     return {
         fmt::format("The time of exposure is now {}. A repair costs {}, ends all risk, and can be "
-                    "made at {}. Steel that depassivates and is not repaired costs {} a year, and "
+                    "made at {}. A place that {} and is not repaired costs {} a year, and "
                     "{} at the horizon of {}. Sums are discounted to today at {} a year. Each "
                     "option is one reading, valued as the only one. Its ceiling is the value of "
-                    "learning, at its time, exactly when the steel depassivates.",
+                    "learning, at its time, exactly when that happens.",
                     format_duration(field_.now), money(settings_.repair_cost), join(times),
-                    money(settings_.corrosion_cost_per_year), money(settings_.corrosion_cost),
-                    format_duration(settings_.horizon), format_percent(settings_.discount_rate))};
+                    words_for(study_.limit_state).reaches, money(settings_.corrosion_cost_per_year),
+                    money(settings_.corrosion_cost), format_duration(settings_.horizon),
+                    format_percent(settings_.discount_rate))};
   }
 
   Table methods() const {
@@ -229,7 +233,8 @@ void add_field_plan(Document& document, const Study& study, const FieldPlan& set
   document.sections.push_back(
       {"Inspections", {writer.value_plot(), writer.options(), rank_legend()}});
   if (field.places)
-    add_places(document, *field.places, field.options[field.places->option], currency);
+    add_places(document, *field.places, field.options[field.places->option], currency,
+               study.limit_state);
   document.sections.push_back(
       {"What to do on each outcome", {writer.advice(field.options.size())}});
   document.sections.push_back(writer.without_inspection());

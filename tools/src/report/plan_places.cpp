@@ -10,7 +10,7 @@
 namespace brine::report {
 
 void add_places(Document& document, const PlaceRanking& ranking, const InspectionValue& option,
-                const std::string& currency) {
+                const std::string& currency, models::Stage stage) {
   constexpr std::size_t most_listed = 10;
   const auto row = [places = std::make_shared<const PlaceRanking>(ranking),
                     cost = option.present_cost](std::size_t rank) {
@@ -29,14 +29,14 @@ void add_places(Document& document, const PlaceRanking& ranking, const Inspectio
                                                 return place;
                                               }};
 
-  Table table{
-      "Best places for " + option.inspection.name,
-      {"x (m)", "y (m)", unit_label("Value", currency), "Net value", "Corrosion by the horizon"}};
+  Table table{"Best places for " + option.inspection.name,
+              {"x (m)", "y (m)", unit_label("Value", currency), "Net value",
+               format_label(words_for(stage).reached) + " by the horizon"}};
   for (std::size_t rank = 0; rank < std::min(ranking.order.size(), most_listed); ++rank) {
     Cell& probability = table.rows.emplace_back(row(rank)).back();
     probability = format_percent(std::get<double>(probability));
   }
-  const HeatMap risk{"Probability of depassivation by the horizon",
+  const HeatMap risk{fmt::format("Probability of {} by the horizon", words_for(stage).noun),
                      {"x (m)"},
                      {"y (m)"},
                      ranking.x,

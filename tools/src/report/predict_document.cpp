@@ -12,6 +12,7 @@
 #include "report/format.hpp"
 #include "report/method_details.hpp"
 #include "report/study_blocks.hpp"
+#include "report/whole_life_blocks.hpp"
 
 namespace brine::report {
 namespace {
@@ -22,7 +23,7 @@ std::string method_title(PredictMethod method) {
 }
 
 Table methods_side_by_side(const Study& study, const Prediction& prediction) {
-  Table table{"Probability of depassivation", {"Time"}};
+  Table table{"Probability of " + words_for(study.limit_state).noun, {"Time"}};
   for (const double time : study.times) table.rows.push_back({format_duration(time)});
   table.rows.push_back({std::string("Service life")});
   for (const MethodPrediction& method : prediction.methods) {
@@ -102,14 +103,15 @@ Document predict_document(const Study& study, const PredictOptions& options,
       study_document("Corrosion forecast", study, prediction.calibration, prediction.warnings);
   const MethodPrediction& first = prediction.methods.front();
   const bool several = options.methods.size() > 1;
-  document.answer = forecast_answer("depassivation", first.forecast, study);
+  const std::string& stage = words_for(study.limit_state).noun;
+  document.answer = forecast_answer(stage, first.forecast, study);
   document.result["times_year"] = in_years(study.times);
   document.settings["method"] = several ? "all" : method_name(first.method);
   document.settings["target_reliability"] = study.target_reliability;
-  document.summary.emplace_back(
-      several ? methods_side_by_side(study, prediction)
-              : forecast_table(fmt::format("Depassivation ({})", method_name(first.method)),
-                               first.forecast, study));
+  document.summary.emplace_back(several ? methods_side_by_side(study, prediction)
+                                        : forecast_table(fmt::format("{} ({})", format_label(stage),
+                                                                     method_name(first.method)),
+                                                         first.forecast, study));
   if (const auto& calibration = prediction.calibration)
     add_calibration(document, study, *calibration);
 
@@ -117,7 +119,9 @@ Document predict_document(const Study& study, const PredictOptions& options,
   curves.reserve(prediction.methods.size());
   for (const auto& method : prediction.methods)
     curves.emplace_back(method_title(method.method), &method.forecast);
-  document.sections.push_back({"Probability of depassivation", {forecast_plot(curves, study)}});
+  document.sections.push_back({"Probability of " + stage, {forecast_plot(curves, study)}});
+  add_whole_life(document, study, prediction.whole_life, false);
+  add_importance(document, prediction.importance);
   add_life_trends(document, study, prediction.life_trends);
   if (several) add_forecast_keys(document.result, first.forecast);
   for (const MethodPrediction& method : prediction.methods) {

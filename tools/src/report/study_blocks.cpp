@@ -7,6 +7,7 @@
 
 #include "brine/base/internal/text.hpp"
 #include "brine/base/internal/warnings.hpp"
+#include "brine/models/internal/carbonation_model.hpp"
 #include "brine/models/internal/inspection_kind.hpp"
 #include "report/format.hpp"
 
@@ -49,13 +50,36 @@ Table assumed_parameters(const Study& study, const std::optional<Calibration>& c
         std::ranges::count(calibration->parameters, name, &cpt::ParameterEstimate::name) > 0) {
       table.rows.push_back(
           {format_label(name),
-           "calibrated" + describe_dependence(prior.correlation(i), prior.field(i)), "cores"});
+           "calibrated" + describe_dependence(prior.correlation(i), prior.field(i)),
+           models::is_carbonation(prior.model()) ? "depths" : "cores"});
     } else if (!distribution.is_fixed() || !std::isnan(distribution.mean())) {
+      const bool is_preset = std::ranges::any_of(
+          study.presets, [&](const Preset& preset) { return preset.parameter.name == name; });
       table.rows.push_back({format_label(name), describe_prior(prior, i, study),
-                            prior.is_given(i) ? "study" : "default"});
+                            is_preset           ? "preset"
+                            : prior.is_given(i) ? "study"
+                                                : "default"});
     }
   }
   return table;
+}
+
+void add_presets(Document& document, const Study& study) {
+  if (study.presets.empty()) return;
+  Table table{"Presets", {"Parameter", "Value or distribution", "Source", "Standing"}};
+  for (const auto& [parameter, distribution, source, standing] : study.presets) {
+    const std::string described =
+        format_distribution(distribution, parameter.dimension, study.chloride);
+    table.rows.push_back({format_label(parameter.name), described, source, standing});
+    document.result["presets"][parameter.name] =
+        Json::Object{{"value", described},
+                     {"mean", models::to_display(distribution.mean(), parameter.dimension)},
+                     {"sd", models::to_display(distribution.sd(), parameter.dimension)},
+                     {"unit", models::display_unit(parameter.dimension, study.chloride)},
+                     {"source", source},
+                     {"standing", standing}};
+  }
+  document.assumptions.emplace_back(std::move(table));
 }
 
 std::string describe_bound(const models::Bound& bound, const Study& study) {
@@ -98,10 +122,13 @@ Document study_document(std::string title, const Study& study,
   const std::string model = study.prior.model().name();
   document.assumptions = {
       Paragraph{fmt::format(
-          "The model is {}. Times are times of exposure, and steel has depassivated when the "
-          "content at the depth of its cover reaches the critical content.",
-          model)},
+          "The model is {}. Times are times of exposure, and steel has depassivated when the {}.",
+          model,
+          models::is_carbonation(study.prior.model())
+              ? "front of carbonation reaches it"
+              : "content at the depth of its cover reaches the critical content")},
       assumed_parameters(study, calibration)};
+  add_presets(document, study);
   document.settings["model"] = model;
   if (!study.chloride.unit.empty()) document.settings["chloride_unit"] = study.chloride.unit;
   return document;
@@ -112,7 +139,7 @@ Table inspection_table(const Study& study) {
   if (study.system) table.columns.emplace_back("Components");
   for (std::size_t i = 0; i < study.inspections.size(); ++i) {
     const StudyInspection& made = study.inspections[i];
-    table.rows.push_back({inspection_label(study, i), describe_readings(made.inspection, study),
+    table.rows.push_back({inspection_label(study, i), describe_readings(made, study),
                           describe_quality(made.inspection.method, made.fit_populations, study) +
                               describe_offset(made, study)});
     if (study.system) table.rows.back().emplace_back(describe_components(made.components));
@@ -121,8 +148,11 @@ Table inspection_table(const Study& study) {
 }
 
 std::string inspection_label(const Study& study, std::size_t index) {
-  return fmt::format("{}. {}", index + 1,
-                     models::kind_name(study.inspections[index].inspection.method));
+  const models::InspectionKind& kind = models::kind_of(study.inspections[index].inspection.method);
+  std::string name(kind.name);
+  std::ranges::replace(name, '_', ' ');
+  if (kind.stage != models::Stage::depassivation) name += " of " + words_for(kind.stage).noun;
+  return fmt::format("{}. {}", index + 1, name);
 }
 
 std::string describe_reading(const models::Inspection& inspection, const models::Reading& reading,
@@ -142,8 +172,16 @@ std::string describe_reading(const models::Inspection& inspection, const models:
   return kind.timed ? text + " at " + format_duration(reading.time) : text;
 }
 
-std::string describe_readings(const models::Inspection& inspection, const Study& study) {
+std::string describe_readings(const StudyInspection& made, const Study& study) {
+  const models::Inspection& inspection = made.inspection;
   const auto& readings = inspection.readings;
+  if (made.is_share) {
+    const auto hits =
+        static_cast<double>(std::ranges::count(readings, 1.0, &models::Reading::value));
+    return fmt::format("{} of the area, as {}, at {}",
+                       format_percent(hits / static_cast<double>(readings.size())),
+                       format_count(readings.size(), "place"), format_duration(readings[0].time));
+  }
   if (readings.size() == 1) return describe_reading(inspection, readings[0], study);
   const auto [first, last] = std::ranges::minmax(readings, {}, &models::Reading::time);
   std::string text = format_count(readings.size(), "reading");
@@ -158,6 +196,11 @@ std::string describe_quality(const models::InspectionMethod& method, bool fitted
   const Dimension dimension = models::kind_of(method).dimension;
   if (const auto model = models::ReadingModel::of(method)) {
     return "error: " + describe_error(model->error(), model->relative_error(), dimension, study);
+  }
+  if (const auto* rate = models::rate_model(method)) {
+    return fmt::format("error factor: {}; passive: {}",
+                       format_distribution(rate->error_factor, Dimension::none),
+                       format_distribution(rate->passive, dimension));
   }
   const auto state = models::StateModel::of(method);
   if (!state) return "exact";

@@ -23,7 +23,7 @@ std::string inspection_label(const Study& study, std::size_t index);
 std::string describe_reading(const models::Inspection& inspection, const models::Reading& reading,
                              const Study& study);
 /// The one reading, or else how many there are.
-std::string describe_readings(const models::Inspection& inspection, const Study& study);
+std::string describe_readings(const StudyInspection& made, const Study& study);
 /// Such as "POD 0.8, PFA 0.05".
 std::string describe_quality(const models::InspectionMethod& method, bool fitted_populations,
                              const Study& study);

@@ -11,22 +11,24 @@
 #include "report/forecast_blocks.hpp"
 #include "report/format.hpp"
 #include "report/study_blocks.hpp"
+#include "report/whole_life_blocks.hpp"
 
 namespace brine::report {
 namespace {
 
-std::string system_event(const SystemSettings& system) {
-  if (system.components == 1) return "depassivation of the component";
-  if (system.fails_when == system.components) {
-    return fmt::format("depassivation of all {} components", system.components);
-  }
-  return fmt::format("depassivation of at least {} of the {} components", system.fails_when,
+std::string system_event(const SystemSettings& system, const std::string& stage) {
+  if (system.components == 1) return stage + " of the component";
+  if (system.fails_when == system.components)
+    return fmt::format("{} of all {} components", stage, system.components);
+  return fmt::format("{} of at least {} of the {} components", stage, system.fails_when,
                      system.components);
 }
 
 void add_system_probability(Document& document, const Study& study,
                             const SystemReliability& result) {
-  document.answer = forecast_answer(system_event(study.system.value()), result.posterior, study);
+  document.answer =
+      forecast_answer(system_event(study.system.value(), words_for(study.limit_state).noun),
+                      result.posterior, study);
   document.result["times_year"] = in_years(study.times);
   add_forecast_keys(document.result, result.prior, "prior_");
   add_forecast_keys(document.result, result.posterior);
@@ -71,7 +73,7 @@ std::size_t count_quantile(const models::CountDistribution& distribution, double
 }
 
 /// Where one number is all but certain, a logarithmic scale shows the chances of the others.
-Plot count_plot(const ComponentCount& count, std::size_t fails_when) {
+Plot count_plot(const ComponentCount& count, const std::string& reached, std::size_t fails_when) {
   constexpr std::size_t most_bars = 120;
   const models::CountDistribution& distribution = count.distribution;
   const bool logarithmic = std::ranges::max(distribution.probability) > 0.9;
@@ -88,7 +90,7 @@ Plot count_plot(const ComponentCount& count, std::size_t fails_when) {
     bars.y.back() += distribution.probability[k - distribution.first];
   }
   Plot plot{
-      "Depassivated components at " + format_duration(count.time),
+      fmt::format("{} components at {}", format_label(reached), format_duration(count.time)),
       {.label = "Number of components", .min = low - 0.5 * width, .whole = true},
       {width == 1 ? "Probability" : fmt::format("Probability of {} numbers", width), logarithmic},
       {bars}};
@@ -102,8 +104,8 @@ Plot count_plot(const ComponentCount& count, std::size_t fails_when) {
 }
 
 void add_component_counts(Document& document, const SystemSettings& system,
-                          const std::vector<ComponentCount>& counts) {
-  Table table{"Depassivated components", {"Time", "Mean number", "90 % interval"}};
+                          const std::string& reached, const std::vector<ComponentCount>& counts) {
+  Table table{format_label(reached) + " components", {"Time", "Mean number", "90 % interval"}};
   for (const ComponentCount& count : counts) {
     const models::CountDistribution& distribution = count.distribution;
     const std::vector interval{count_quantile(distribution, 0.05),
@@ -117,8 +119,8 @@ void add_component_counts(Document& document, const SystemSettings& system,
                           fmt::format("{} to {}", interval[0], interval[1])});
   }
   document.summary.emplace_back(table);
-  document.sections.push_back(
-      {"Number of depassivated components", {count_plot(counts.back(), system.fails_when)}});
+  document.sections.push_back({fmt::format("Number of {} components", reached),
+                               {count_plot(counts.back(), reached, system.fails_when)}});
 
   std::size_t rows = 0;
   for (const ComponentCount& count : counts) rows += count.distribution.probability.size();
@@ -130,14 +132,14 @@ void add_component_counts(Document& document, const SystemSettings& system,
             count->distribution.probability[i]};
   };
   document.csv_files.push_back(
-      {"counts.csv", {"time_year", "depassivated_components", "probability"}, rows, row});
+      {"counts.csv", {"time_year", reached + "_components", "probability"}, rows, row});
 }
 
-void add_group_shares(Document& document, const SystemSettings& system,
+void add_group_shares(Document& document, const SystemSettings& system, const std::string& reached,
                       const std::vector<ComponentCount>& counts) {
   Table table{
       "Groups at " + format_duration(counts.back().time),
-      {"Group", "Components", "Probability for one", "Mean number depassivated", "Share of those"}};
+      {"Group", "Components", "Probability for one", "Mean number " + reached, "Share of those"}};
   Table csv{"", {"group", "components", "time_year", "probability", "mean_count", "share"}};
   document.result["groups"] = Json::Array{};
   for (std::size_t i = 0; i < system.groups.size(); ++i) {
@@ -244,8 +246,10 @@ Document system_document(const Study& study, const SystemReliability& result) {
   document.settings["components"] = system.components;
   document.settings["fails_when"] = system.fails_when;
   add_system_probability(document, study, result);
-  add_component_counts(document, system, result.counts);
-  add_group_shares(document, system, result.counts);
+  add_whole_life(document, study, result.whole_life, !study.inspections.empty());
+  const std::string& reached = words_for(study.limit_state).reached;
+  add_component_counts(document, system, reached, result.counts);
+  add_group_shares(document, system, reached, result.counts);
   if (!study.inspections.empty())
     document.sections.push_back({"The inspections", {inspection_table(study)}});
   add_tails(document, study, result);

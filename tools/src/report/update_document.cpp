@@ -10,6 +10,7 @@
 #include "report/forecast_blocks.hpp"
 #include "report/format.hpp"
 #include "report/study_blocks.hpp"
+#include "report/whole_life_blocks.hpp"
 
 namespace brine::report {
 namespace {
@@ -24,7 +25,8 @@ Forecast forecast_after(const Update& update) {
 
 std::string spot_answer(const Study& study, const Update& update) {
   const std::size_t last = latest_time_number(study);
-  std::string answer = forecast_answer("depassivation", forecast_after(update), study);
+  std::string answer =
+      forecast_answer(words_for(study.limit_state).noun, forecast_after(update), study);
   if (study.inspections.empty()) return answer;
   answer += fmt::format(" Before the inspection{} the probability was {}",
                         study.inspections.size() > 1 ? "s" : "",
@@ -37,8 +39,8 @@ std::string spot_answer(const Study& study, const Update& update) {
 }
 
 Table probability_table(const Study& study, const Update& update) {
-  Table table{update.map ? "Probability of depassivation, mean over the elements"
-                         : "Probability of depassivation",
+  Table table{fmt::format("Probability of {}{}", words_for(study.limit_state).noun,
+                          update.map ? ", mean over the elements" : ""),
               {"Time", "Before inspection", "After inspection", "Reliability index"}};
   if (update.sampling) table.columns.emplace_back("Standard error");
   for (std::size_t k = 0; k < study.times.size(); ++k) {
@@ -59,8 +61,9 @@ void add_updated_curve(Document& document, const Study& study, const Update& upd
   const Forecast before{.curve = update.prior_curve};
   const Plot plot =
       forecast_plot({{"After inspection", &after}, {"Before inspection", &before}}, study);
-  document.sections.push_back(
-      {update.map ? "Mean probability of depassivation" : "Probability of depassivation", {plot}});
+  document.sections.push_back({(update.map ? "Mean probability of " : "Probability of ") +
+                                   words_for(study.limit_state).noun,
+                               {plot}});
   Table table{"", {"time_year", "prior_probability", "probability", "reliability_index"}};
   for (std::size_t k = 0; k < update.curve.times.size(); ++k) {
     const double probability = update.curve.probability[k];
@@ -103,7 +106,7 @@ void add_update_method(Document& document, const Study& study, const Update& upd
   document.result["sweeps"] = *update.sweeps;
   document.assumptions.emplace_back(Paragraph{fmt::format(
       "The answer comes from a Bayesian network whose elements are linked by fields or by shared "
-      "errors. Each element's time to depassivation is summed out of its table, and the links are "
+      "errors. Each element's stage is summed out of its table, and the links are "
       "solved by {} sweeps of Gibbs sampling. No probability has a standard error above {}.",
       *update.sweeps, format_number(update.last_change.value_or(0), 2))});
 }
@@ -123,12 +126,13 @@ Document update_document(const Study& study, const std::shared_ptr<const Update>
   result["prior_service_life_year"] = optional_years(update->prior_service_life);
   document.summary.emplace_back(probability_table(study, *update));
 
-  if (const auto& map = update->map) {
-    add_map(document, study, {update, &*map}, *update, with_maps);
+  if (update->map) {
+    add_map(document, study, update, with_maps);
     document.answer += describe_life_interval(forecast_after(*update), study);
   } else {
     document.answer = spot_answer(study, *update);
   }
+  add_whole_life(document, study, update->whole_life, !study.inspections.empty());
   add_sharing(document, study, *update);
   if (const auto& calibration = update->calibration) add_calibration(document, study, *calibration);
   add_parameter_changes(document, study, *update);
@@ -145,7 +149,8 @@ ZoneReport update_report(const Study& study, const std::shared_ptr<const Update>
   ZoneReport zone =
       forecast_report(update_document(study, update, with_maps), study, forecast_after(*update));
   if (const auto& map = update->map)
-    zone.facts.emplace_back("Depassivated by then", describe_latest_area(study, *map, *update));
+    zone.facts.emplace_back(format_label(words_for(study.limit_state).reached) + " by then",
+                            describe_latest_area(study, *map, *update));
   return zone;
 }
 

@@ -22,8 +22,8 @@ void add_parameter_changes(Document& document, const Study& study, const Update&
 void add_inspections(Document& document, const Study& study, const Update& update);
 void add_sharing(Document& document, const Study& study, const Update& update);
 void add_potentials(Document& document, const Study& study, const Update& update);
-void add_map(Document& document, const Study& study, const std::shared_ptr<const MapUpdate>& map,
-             const Update& update, bool with_maps);
+void add_map(Document& document, const Study& study, const std::shared_ptr<const Update>& whole,
+             bool with_maps);
 
 /// The corroding area at the latest time, with its interval, such as "4.4 (3.1 to 6) m2".
 std::string describe_latest_area(const Study& study, const MapUpdate& map, const Update& update);

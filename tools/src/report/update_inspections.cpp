@@ -1,5 +1,6 @@
 #include <fmt/core.h>
 
+#include "brine/models/internal/inspection_kind.hpp"
 #include "report/forecast_blocks.hpp"
 #include "report/format.hpp"
 #include "report/study_blocks.hpp"
@@ -54,6 +55,8 @@ void add_inspections(Document& document, const Study& study, const Update& updat
     Json& item = list.emplace_back();
     item["name"] = inspection.name;
     item["kind"] = models::kind_name(inspection.method);
+    if (models::sees_state(inspection.method))
+      item["of"] = words_for(models::kind_of(inspection.method).stage).noun;
     item["readings"] = inspection.readings.size();
     if (!has_effects) continue;
     const std::vector<double>& without = update.probability_without[i];
@@ -62,9 +65,9 @@ void add_inspections(Document& document, const Study& study, const Update& updat
     item["probability_without"] = without;
     item["change"] = change;
     const double points = 100 * change[last];
-    effects.rows.push_back({inspection_label(study, i), describe_readings(inspection, study),
-                            format_percent(without[last]),
-                            (points > 0 ? "+" : "") + format_number(points, 2)});
+    effects.rows.push_back(
+        {inspection_label(study, i), describe_readings(study.inspections[i], study),
+         format_percent(without[last]), (points > 0 ? "+" : "") + format_number(points, 2)});
   }
   document.result["inspections"] = std::move(list);
   Section section{"The inspections", {inspection_table(study)}};

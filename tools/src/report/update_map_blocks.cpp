@@ -49,20 +49,24 @@ void add_corroding_area(Document& document, const Study& study, const MapUpdate&
   const auto low = at_study_times(map.corroding.low);
   const auto high = at_study_times(map.corroding.high);
   const double total = extent.per_element * map.x.size();
+  const StageWords& words = words_for(study.limit_state);
+  const std::string title = study.limit_state == models::Stage::depassivation
+                                ? "Corroding area"
+                                : format_label(words.reached) + " area";
   const std::size_t last = latest_time_number(study);
   document.answer = fmt::format(
-      "At {}, {} of the {} {} mapped are expected to have depassivated (90 % interval {}). That is "
+      "At {}, {} of the {} {} mapped are expected to have {} (90 % interval {}). That is "
       "{}, against {} before the inspections.",
       format_duration(study.times[last]), format_number(expected[last]), format_number(total),
-      extent.unit(), format_interval(low[last], high[last]),
+      extent.unit(), words.reached, format_interval(low[last], high[last]),
       format_percent(update.probability[last]), format_percent(update.prior_probability[last]));
 
   Json& json = document.result["corroding_area"];
   json["unit"] = extent.unit();
   json["total"] = total;
   json["expected"] = expected;
-  const std::string label = fmt::format("Depassivated ({})", extent.unit());
-  Table table{"Corroding area", {"Time", label, "90 % interval"}};
+  const std::string label = unit_label(format_label(words.reached), extent.unit());
+  Table table{title, {"Time", label, "90 % interval"}};
   for (std::size_t k = 0; k < study.times.size(); ++k) {
     json["interval"].push_back(std::vector{low[k], high[k]});
     table.rows.push_back({format_duration(study.times[k]), format_number(expected[k]),
@@ -79,7 +83,7 @@ void add_corroding_area(Document& document, const Study& study, const MapUpdate&
   std::vector<double> before = update.prior_curve.probability;
   for (double& share : before) share *= total;
   const Plot plot{
-      .title = "Corroding area over time",
+      .title = title + " over time",
       .x = {.label = "Time of exposure (years)", .min = 0},
       .y = {.label = label, .min = 0},
       .series = {
@@ -87,7 +91,38 @@ void add_corroding_area(Document& document, const Study& study, const MapUpdate&
            shown(extent.of(map.corroding.high)), 0},
           {"Expected", Series::Style::line, years, shown(extent.of(map.corroding.expected)), {}, 0},
           {"Before inspection", Series::Style::dashed, years, shown(before), {}, 1}}};
-  document.sections.push_back({"Corroding area", {plot}});
+  document.sections.push_back({title, {plot}});
+}
+
+/// Those beside the limit state that have an answer for each element.
+std::vector<const StageForecast*> other_stages(const Study& study, const Update& update) {
+  std::vector<const StageForecast*> others;
+  for (const StageForecast& own : update.whole_life.stages) {
+    if (own.stage != study.limit_state && !own.element_probability.empty()) others.push_back(&own);
+  }
+  return others;
+}
+
+void add_stage_areas(Document& document, const Study& study, const MapUpdate& map,
+                     const Update& update) {
+  const MapExtent extent(map);
+  Table table{unit_label("Area at each stage", extent.unit()) + ", with 90 % intervals", {"Time"}};
+  for (const double time : study.times) table.rows.push_back({format_duration(time)});
+  for (const StageForecast& own : update.whole_life.stages) {
+    if (own.low_count.empty()) continue;
+    Json& json = document.result["limit_states"][words_for(own.stage).noun]["area"];
+    json["unit"] = extent.unit();
+    table.columns.push_back(format_label(words_for(own.stage).reached));
+    for (std::size_t k = 0; k < study.times.size(); ++k) {
+      const auto area = extent.of({own.after.probability[k] * static_cast<double>(map.x.size()),
+                                   own.low_count[k], own.high_count[k]});
+      json["expected"].push_back(area[0]);
+      json["interval"].push_back(std::vector{area[1], area[2]});
+      table.rows[k].emplace_back(
+          fmt::format("{} ({})", format_number(area[0]), format_interval(area[1], area[2])));
+    }
+  }
+  if (update.whole_life.stages.size() > 1) document.summary.emplace_back(std::move(table));
 }
 
 /// "<" or ">" before a cover that is only a limit.
@@ -151,7 +186,8 @@ void add_heat_maps(Document& document, const Study& study, const MapUpdate& map,
     return heat_map("After inspection, at " + format_duration(study.times[k]), map,
                     column_of(map.probability, k, study.times.size()));
   };
-  Section section{"Where the steel is likely to have depassivated"};
+  const StageWords& words = words_for(study.limit_state);
+  Section section{fmt::format("Where {} is likely to have {}", words.subject, words.reached)};
   section.blocks.emplace_back(
       heat_map("Before inspection, at " + format_duration(study.times[first]), map,
                std::vector(map.x.size(), update.prior_probability[first])));
@@ -159,6 +195,15 @@ void add_heat_maps(Document& document, const Study& study, const MapUpdate& map,
   if (last != first) section.blocks.emplace_back(after(last));
   section.blocks.emplace_back(worst_elements(study, map, first));
   document.sections.push_back(std::move(section));
+
+  Section stages{"The other stages"};
+  for (const StageForecast* own : other_stages(study, update)) {
+    stages.blocks.emplace_back(
+        heat_map(fmt::format("{} by {}", format_label(words_for(own->stage).noun),
+                             format_duration(study.times[last])),
+                 map, column_of(own->element_probability, last, study.times.size())));
+  }
+  if (!stages.blocks.empty()) document.sections.push_back(std::move(stages));
 
   Section readings{"The maps as read"};
   if (!map.cover.empty()) {
@@ -173,10 +218,16 @@ void add_heat_maps(Document& document, const Study& study, const MapUpdate& map,
   if (!readings.blocks.empty()) document.sections.push_back(std::move(readings));
 }
 
-Json element_json(const MapUpdate& map, std::size_t element, std::size_t times) {
+Json element_json(const MapUpdate& map, const WholeLife& life, std::size_t element,
+                  std::size_t times) {
   Json json = Json::Object{{"x_m", map.x[element]},
                            {"y_m", map.y[element]},
                            {"probability", row_of(map.probability, element, times)}};
+  for (const StageForecast& own : life.stages) {
+    if (!own.element_probability.empty())
+      json["limit_states"][words_for(own.stage).noun]["probability"] =
+          row_of(own.element_probability, element, times);
+  }
   if (!map.standard_error.empty()) {
     json["standard_error"] = row_of(map.standard_error, element, times);
   }
@@ -191,7 +242,9 @@ Json element_json(const MapUpdate& map, std::size_t element, std::size_t times) 
   return json;
 }
 
-CsvFile elements_csv(const Study& study, const std::shared_ptr<const MapUpdate>& map) {
+/// `map` keeps the `stages` alive.
+CsvFile elements_csv(const Study& study, const std::shared_ptr<const MapUpdate>& map,
+                     const std::vector<const StageForecast*>& stages) {
   CsvFile file{"elements.csv", {"x_m", "y_m"}, map->x.size()};
   for (const double years : in_years(study.times)) {
     file.columns.push_back(fmt::format("probability_{:g}_year", years));
@@ -200,7 +253,11 @@ CsvFile elements_csv(const Study& study, const std::shared_ptr<const MapUpdate>&
   if (!map->potential.empty())
     file.columns.insert(file.columns.end(), {"potential_mV", "astm_c876"});
   if (!map->cover_estimate.empty()) file.columns.emplace_back("estimated_cover_mm");
-  file.row = [map, times = study.times.size()](std::size_t element) {
+  for (const StageForecast* own : stages) {
+    for (const double years : in_years(study.times))
+      file.columns.push_back(fmt::format("{}_{:g}_year", words_for(own->stage).noun, years));
+  }
+  file.row = [map, stages, times = study.times.size()](std::size_t element) {
     const auto reading = [](double value, double unit) {
       return std::isnan(value) ? Cell("") : Cell(std::round(value / unit * 1e6) / 1e6);
     };
@@ -219,6 +276,10 @@ CsvFile elements_csv(const Study& study, const std::shared_ptr<const MapUpdate>&
     }
     if (!map->cover_estimate.empty())
       row.emplace_back(map->cover_estimate[element].value / models::millimetre);
+    for (const StageForecast* own : stages) {
+      for (std::size_t k = 0; k < times; ++k)
+        row.emplace_back(own->element_probability[element * times + k]);
+    }
     return row;
   };
   return file;
@@ -226,19 +287,22 @@ CsvFile elements_csv(const Study& study, const std::shared_ptr<const MapUpdate>&
 
 }  // namespace
 
-void add_map(Document& document, const Study& study, const std::shared_ptr<const MapUpdate>& map,
-             const Update& update, bool with_maps) {
+void add_map(Document& document, const Study& study, const std::shared_ptr<const Update>& whole,
+             bool with_maps) {
+  const Update& update = *whole;
+  const std::shared_ptr<const MapUpdate> map(whole, &update.map.value());
   if (with_maps) add_heat_maps(document, study, *map, update);
   add_corroding_area(document, study, *map, update);
+  add_stage_areas(document, study, *map, update);
   document.result["element_size_m"] = std::vector{map->spacing_x, map->spacing_y};
   if (!map->unpositioned_probability.empty()) {
     document.result["unpositioned_probability"] = map->unpositioned_probability;
   }
   document.result["elements"] =
-      Json::Generated{map->x.size(), [map, times = study.times.size()](std::size_t element) {
-                        return element_json(*map, element, times);
+      Json::Generated{map->x.size(), [map, whole, times = study.times.size()](std::size_t element) {
+                        return element_json(*map, whole->whole_life, element, times);
                       }};
-  document.csv_files.push_back(elements_csv(study, map));
+  document.csv_files.push_back(elements_csv(study, map, other_stages(study, update)));
   const std::string size = MapExtent(*map).is_area
                                ? fmt::format(" of {:g} by {:g} m", map->spacing_x, map->spacing_y)
                                : "";

@@ -125,9 +125,9 @@ Document zones_document(const Study& study, std::vector<ZoneReport> zones) {
   }
   if (!curves.empty()) whole.sections.push_back({"The zones", {forecast_plot(curves, study)}});
   gather_notes(zones, whole);
-  whole.assumptions.emplace_back(Paragraph{
-      "Each zone has its own means of the calibrated surface chloride and diffusion, and of a "
-      "sampled cover. They are partly pooled, so a zone with few readings borrows from the rest."});
+  whole.assumptions.emplace_back(
+      Paragraph{"Each zone has its own means of the calibrated parameters, and of a sampled cover. "
+                "They are partly pooled, so a zone with few readings borrows from the rest."});
   for (std::size_t i = 0; i < zones.size(); ++i) add_zone(std::move(zones[i]), i + 1, whole);
   return whole;
 }

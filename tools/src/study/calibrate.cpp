@@ -1,5 +1,6 @@
 #include <fmt/core.h>
 
+#include "brine/models/internal/carbonation_model.hpp"
 #include "study/inspection.hpp"
 #include "study/sections.hpp"
 #include "study/table_keys.hpp"
@@ -18,9 +19,13 @@ void read_cores(const Section& section, Study& study, CalibrateSettings& calibra
   if (const auto depth = section.find("skip_depth")) {
     options.skip_depth = depth->non_negative(Dimension::length);
   }
-  const Entry file = section.require("profiles");
-  const TableOptions settings = read_table_options(section, profile_columns());
-  ProfileTable table = read_profiles(read_table(existing_file(file), settings), options);
+  const bool of_depths = models::is_carbonation(study.prior.model());
+  const Entry file =
+      of_depths ? section.require_one({"depths", "profiles"}) : section.require("profiles");
+  const TableOptions settings =
+      read_table_options(section, of_depths ? depth_columns() : profile_columns());
+  ProfileTable table =
+      (of_depths ? read_depths : read_profiles)(read_table(existing_file(file), settings), options);
   if (study.chloride.unit.empty() &&
       models::canonical_unit(table.chloride_unit, Dimension::chloride)) {
     study.chloride.unit = table.chloride_unit;
@@ -45,6 +50,8 @@ std::vector<std::string> read_parameter_list(const Entry& entry, const models::M
 
 void read_bands(const Section& section, const Study& study, CalibrateSettings& settings) {
   section.allow_only({"depths", "times", "at"});
+  if (models::is_carbonation(study.prior.model()))
+    section.forbid({"depths"}, "has no use here, for the bands are of the depth itself");
   if (const auto at = section.find("at"))
     settings.bands_at = read_covariate_values(*at, settings.covariates, study.zone_column);
   if (const auto depths = section.find("depths")) {
@@ -88,14 +95,25 @@ void read_calibration_choices(const Section& section, const models::Model& model
 }
 
 void read_calibrate(const Section& section, Study& study) {
-  section.allow_only(
-      with_table_keys({"profiles", "time", "skip_depth", "vary", "common", "error", "procedure",
-                       "bands", "max_iterations", "states", "max_equivalent_time", "covariates"}));
+  const bool of_depths = models::is_carbonation(study.prior.model());
+  if (!of_depths)
+    section.forbid({"depths"}, "is for a model of carbonation; cores go under profiles");
+  auto keys =
+      with_table_keys({"profiles", "time", "vary", "common", "error", "bands", "covariates"});
+  if (of_depths) {
+    keys.emplace_back("depths");
+  } else {
+    keys.insert(keys.end(),
+                {"skip_depth", "procedure", "max_iterations", "states", "max_equivalent_time"});
+  }
+  section.allow_only(keys);
   CalibrateSettings settings;
   read_cores(section, study, settings);
-  read_calibration_choices(section, study.prior.model(), settings);
+  read_calibration_choices(
+      section, of_depths ? models::find_model("carbonation") : study.prior.model(), settings);
   if (const auto error = section.find("error")) {
-    const StatedError stated = read_error(*error, Dimension::chloride, study);
+    const StatedError stated =
+        read_error(*error, of_depths ? Dimension::length : Dimension::chloride, study);
     settings.error = stated.constant;
     settings.relative_error = stated.relative;
   }

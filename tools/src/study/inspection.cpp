@@ -113,7 +113,20 @@ void read_bound(const Section& section, const Study& study, StudyInspection& res
 }
 
 void read_indication(const Section& section, const Study& /*study*/, StudyInspection& result) {
-  result.inspection.method = read_detection(section);
+  const auto of = section.find("of");
+  result.inspection.method = models::damage_survey(
+      of ? read_stage(*of) : models::Stage::depassivation, read_detection(section));
+}
+
+void read_carbonation(const Section& section, const Study& study, StudyInspection& result) {
+  const StatedError error = read_error(section.require("error"), Dimension::length, study);
+  result.inspection.method = models::carbonation_test(error.constant, error.relative);
+}
+
+void read_corrosion_rate(const Section& section, const Study& /*study*/, StudyInspection& result) {
+  result.inspection.method = models::corrosion_rate_test(
+      section.require("error_factor").distribution(Dimension::none),
+      section.require("passive").distribution(Dimension::corrosion_rate));
 }
 
 template <typename Method>
@@ -139,7 +152,12 @@ const std::vector<KindKeys>& study_kinds() {
        {"depth", "value", "below", "above"},
        {"error"},
        read_measurement<models::ChlorideTest>},
-      {"indication", {"indicated"}, {"pod", "pfa"}, read_indication},
+      {"carbonation", {"value", "below", "above"}, {"error"}, read_carbonation},
+      {"corrosion_rate",
+       {"value", "below", "above"},
+       {"error_factor", "passive"},
+       read_corrosion_rate},
+      {"indication", {"indicated", "share", "places"}, {"pod", "pfa", "of"}, read_indication},
       {"potential",
        {"value", "electrode"},
        {"threshold", "pod", "pfa", "active", "passive", "populations"},
@@ -163,12 +181,20 @@ std::vector<std::string> inspection_keys(const KindKeys& kind) {
   return keys;
 }
 
-const KindKeys& read_kind(const Section& section, bool planned) {
+const KindKeys& read_kind(const Section& section, const Study& study, bool planned) {
   std::vector<std::string> names;
   for (const KindKeys& kind : study_kinds()) {
     if (!planned || !kind.reading.empty()) names.push_back(kind.name);
   }
   const std::string& name = names[section.require("kind").choice(names)];
+  // What the others need may come from a zone or a group, and is checked later.
+  if (name == "chloride" || name == "carbonation") {
+    try {
+      models::find_kind(name).check_prior(study.prior);
+    } catch (const InputError& error) {
+      section.require("kind").fail(error.what());
+    }
+  }
   return *std::ranges::find(study_kinds(), name, &KindKeys::name);
 }
 
@@ -226,7 +252,7 @@ ReadingZones read_inspection(const Section& section, Study& study) {
     }
     section.allow_only(any);
   }
-  const KindKeys& kind = read_kind(section, false);
+  const KindKeys& kind = read_kind(section, study, false);
   section.allow_only(inspection_keys(kind));
 
   StudyInspection result;
@@ -247,6 +273,8 @@ ReadingZones read_inspection(const Section& section, Study& study) {
     zones.of_readings.assign(result.inspection.readings.size(), zone->text());
   }
   read_sharing(section, study, result);
+  result.is_share = section.has("share");
+  if (result.is_share) result.sample = true;
   if (const auto repeats = section.find("repeats")) result.repeats = repeats->boolean();
   if (const auto components = section.find("components")) {
     result.components = read_components(*components, study);
@@ -257,7 +285,7 @@ ReadingZones read_inspection(const Section& section, Study& study) {
 
 StudyInspection read_planned_method(const Section& section, const Study& study,
                                     std::vector<std::string> other_keys) {
-  const KindKeys& kind = read_kind(section, true);
+  const KindKeys& kind = read_kind(section, study, true);
   const bool cored = models::find_kind(kind.name).cored;
   other_keys.emplace_back("kind");
   other_keys.insert(other_keys.end(), kind.method.begin(), kind.method.end());

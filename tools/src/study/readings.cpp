@@ -86,9 +86,8 @@ models::Reading read_single(const Section& section, const models::InspectionMeth
   const auto unit_of = [](const Entry& entry) {
     return parse_unit(entry.is_text() ? split_unit(entry.text()).unit : "").name;
   };
-  if (models::target_of(method) == models::Target::cover) {
-    check_covers(at(value), unit_of(value), source);
-  }
+  if (kind.dimension == Dimension::length)
+    check_lengths(options.kind, at(value), unit_of(value), source);
   if (kind.dimension == Dimension::chloride)
     check_contents(at(value), study.chloride, "", unit_of(section.require("depth")), source);
   if (kind.dimension == Dimension::potential) {
@@ -97,6 +96,50 @@ models::Reading read_single(const Section& section, const models::InspectionMeth
                      source);
   }
   return reading;
+}
+
+/// A fraction, or a text such as "4 %".
+double read_fraction(const Entry& entry) {
+  if (!entry.is_text()) {
+    if (entry.number() > 1) entry.reject(R"(it is a fraction; write 0.04, or "4 %", for 4 %)");
+    return entry.probability();
+  }
+  const std::string_view text = entry.text();
+  const auto percent = text.ends_with('%')
+                           ? parse_number(trimmed(text.substr(0, text.size() - 1)), '.')
+                           : std::nullopt;
+  if (!percent || *percent < 0 || *percent > 100)
+    entry.reject(R"(write a fraction such as 0.04, or "4 %")");
+  return percent.value_or(0) / 100;
+}
+
+/// A reading for each of the places that the area is worth, the hits first.
+std::vector<models::Reading> read_share(const Section& section, const ReadingOptions& options,
+                                        Warnings& warnings) {
+  // A share is seldom known to better than one in a hundred.
+  constexpr std::size_t usual_places = 100;
+  constexpr std::size_t most_places = 100'000;
+  constexpr double tolerated_rounding = 0.02;
+  section.forbid(inspection_file_keys(options.kind), "has a use only with file");
+  section.forbid({"x", "y", "repeats", "sample", "components"},
+                 "cannot stand with share, which is of the whole area");
+  section.require("time");
+  const Entry entry = section.require("share");
+  const auto given = section.find("places");
+  const std::size_t places = given ? given->count(2, most_places) : usual_places;
+  const double exact = read_fraction(entry) * static_cast<double>(places);
+  const auto hits = static_cast<std::size_t>(std::lround(exact));
+  if (hits == 0 && exact > 0)
+    entry.reject(fmt::format("that is under one of {} places; raise places", places));
+  if (std::abs(static_cast<double>(hits) - exact) > tolerated_rounding * exact) {
+    warnings.push_back(
+        {"share_rounded", fmt::format("{}: the share counts as {} of {} places; set places to a "
+                                      "number that it is a whole part of",
+                                      entry.place(), hits, places)});
+  }
+  std::vector readings(places, shared_reading(options));
+  for (std::size_t i = 0; i < hits; ++i) readings[i].value = 1;
+  return readings;
 }
 
 SiteMarks read_marks(const Section& section) {
@@ -200,15 +243,21 @@ std::vector<std::string> read_inspection_readings(const Section& section, const 
                                                   Study& study, models::Inspection& inspection) {
   const Dimension dimension = reading_dimension(kind);
   const double offset = dimension == Dimension::potential ? read_electrode(section) : 0;
-  if (models::ReadingModel::of(inspection.method)) {
+  if (models::ReadingModel::of(inspection.method) ||
+      models::rate_model(inspection.method) != nullptr) {
     section.require_one({"value", "below", "above", "file"});
   } else if (models::StateModel::of(inspection.method)) {
-    section.require_one({dimension == Dimension::none ? "indicated" : "value", "file"});
+    section.require_one(dimension == Dimension::none
+                            ? std::vector<std::string>{"indicated", "file", "share"}
+                            : std::vector<std::string>{"value", "file"});
   }
+  if (!section.has("share")) section.forbid({"places"}, "has a use only with share");
   const ReadingOptions options = read_circumstances(section, kind, study);
   std::vector<std::string> zones;
   if (section.has("file")) {
     zones = read_file(section, options, offset, study, inspection);
+  } else if (section.has("share")) {
+    inspection.readings = read_share(section, options, study.warnings);
   } else {
     inspection.readings = {read_single(section, inspection.method, options, offset, study)};
     inspection.mapped = options.position.has_value();

@@ -1,6 +1,7 @@
 #pragma once
 
 #include <filesystem>
+#include <optional>
 #include <string>
 #include <vector>
 
@@ -26,8 +27,26 @@ void read_calibrate(const Section& section, Study& study);
 void read_system(const Section& section, Study& study);
 ReadingZones read_inspection(const Section& section, Study& study);
 /// The rest of `[structure]`. `labels` are those of each inspection.
-void read_zones(const Section& section, const std::vector<ReadingZones>& labels, Study& study);
+void read_zones(const Section& root, const std::vector<ReadingZones>& labels, Study& study);
 void read_plan(const Section& section, Study& study);
+void read_design(const Section& root, Study& study);
+
+struct ConcretePrior {
+  models::Prior prior;
+  std::vector<Preset> presets;
+  /// Those that the part's own parameters give a value.
+  std::vector<std::string> own_parameters;
+};
+
+/// From `[parameters]`, `[concrete]` and the presets. A part of the study, such as a zone, may have
+/// its own of the first two, which stand over the study's.
+ConcretePrior read_prior(const Section& root, Study& study,
+                         const std::optional<Section>& own_concrete = {},
+                         const std::optional<Entry>& own_parameters = {});
+/// The keys that describe a concrete.
+std::vector<std::string> concrete_keys();
+
+models::Stage read_stage(const Entry& entry);
 
 /// `vary`, `common` and `procedure`.
 void read_calibration_choices(const Section& section, const models::Model& model,
@@ -38,6 +57,8 @@ models::CovariateValues read_covariate_values(const Entry& entry,
                                               const std::vector<models::Covariate>& covariates,
                                               const std::string& zone_column);
 
+/// A calibrated or preset parameter needs no distribution for its correlation or its field.
+bool is_dependence_alone(const Entry& entry);
 /// Sets the parameters of a `[parameters]` table in `prior`, and names those that got a value.
 std::vector<std::string> read_parameters(const Section& section, Study& study,
                                          models::Prior& prior);

@@ -93,11 +93,27 @@ void share_out(StudyInspection whole, const ZoneNumbers& zone_of_reading, Study&
   }
 }
 
-void read_own_parameters(const Section& section, const std::vector<std::string>& names,
-                         Study& study) {
+/// What the cores calibrate is not the zone's own, though its preset may differ.
+void read_own_concrete(const Section& root, const Section& keys, Zone& zone, Study& study) {
+  keys.require("concrete").section().allow_only(concrete_keys());
+  ConcretePrior own =
+      read_prior(root, study, keys.require("concrete").section(), keys.find("parameters"));
+  zone.prior = std::move(own.prior);
+  zone.presets = std::move(own.presets);
+  zone.own_parameters = std::move(own.own_parameters);
+  for (const Preset& preset : zone.presets) {
+    const std::string& name = preset.parameter.name;
+    if (name != "cover" && name != "convection_depth") continue;
+    const models::Distribution& usual =
+        study.prior.distribution(study.prior.model().parameter_index(name));
+    if (preset.distribution.mean() != usual.mean()) zone.own_parameters.push_back(name);
+  }
+}
+
+void read_own_parameters(const Section& root, const std::vector<std::string>& names, Study& study) {
   std::vector<bool> described(names.size());
-  for (const Section& keys : section.sections("zone")) {
-    keys.allow_only({"name", "parameters", "at"});
+  for (const Section& keys : root.require("structure").section().sections("zone")) {
+    keys.allow_only({"name", "parameters", "at", "concrete"});
     const std::size_t number = keys.require("name").choice(names);
     if (described[number]) keys.require("name").reject("that zone is described twice");
     described[number] = true;
@@ -106,8 +122,14 @@ void read_own_parameters(const Section& section, const std::vector<std::string>&
       zone.at = read_covariate_values(*at, study.calibrate.value_or(CalibrateSettings()).covariates,
                                       study.zone_column);
     }
-    if (const auto parameters = keys.find("parameters"))
+    if (keys.has("concrete")) {
+      read_own_concrete(root, keys, zone, study);
+    } else if (const auto parameters = keys.find("parameters")) {
       zone.own_parameters = read_parameters(parameters->section(), study, zone.prior);
+      std::erase_if(zone.presets, [&](const Preset& preset) {
+        return std::ranges::count(zone.own_parameters, preset.parameter.name) > 0;
+      });
+    }
   }
 }
 
@@ -122,8 +144,9 @@ void read_structure(const Section& section, Study& study) {
   if (study.zone_column.empty()) zones->reject("it must be the heading of a column");
 }
 
-void read_zones(const Section& section, const std::vector<ReadingZones>& labels, Study& study) {
+void read_zones(const Section& root, const std::vector<ReadingZones>& labels, Study& study) {
   if (study.zone_column.empty()) return;
+  const Section section = root.require("structure").section();
   std::vector<models::Covariate> none;
   auto& covariates = study.calibrate ? study.calibrate->covariates : none;
   const auto of_cores = std::ranges::find(covariates, study.zone_column, &models::Covariate::name);
@@ -136,7 +159,7 @@ void read_zones(const Section& section, const std::vector<ReadingZones>& labels,
     study.warnings.push_back(
         {"zone_missing_from_table",
          fmt::format("the cores of [calibrate] have no column {}, so all zones get the same "
-                     "chloride; add that column to tell them apart",
+                     "calibration; add that column to tell them apart",
                      in_quotes(study.zone_column))});
   }
   auto numbers = number_zones(labels, study, names, tables);
@@ -145,11 +168,12 @@ void read_zones(const Section& section, const std::vector<ReadingZones>& labels,
   warn_of_like_names(names, study.warnings);
   if (of_cores != covariates.end()) of_cores->levels = names;
   if (of_cores != covariates.end() && names.size() == 1) covariates.erase(of_cores);
-  for (const std::string& name : names) study.zones.push_back({name, study.prior});
+  for (const std::string& name : names)
+    study.zones.push_back({.name = name, .prior = study.prior, .presets = study.presets});
   zone_by_position(study, numbers);
   for (std::size_t i = 0; i < numbers.size(); ++i)
     share_out(study.inspections[i], numbers[i], study);
-  read_own_parameters(section, names, study);
+  read_own_parameters(root, names, study);
 }
 
 }  // namespace brine::io

@@ -2,14 +2,15 @@
 
 #include <algorithm>
 #include <cmath>
+#include <functional>
 
 #include "brine/base/internal/text.hpp"
+#include "brine/models/internal/carbonation_model.hpp"
+#include "brine/models/internal/stages.hpp"
 #include "brine/models/internal/wording.hpp"
-#include "study/dependence.hpp"
 #include "study/sections.hpp"
 #include "tables/files/text_file.hpp"
 #include "tables/limits.hpp"
-#include "tables/plausible.hpp"
 
 namespace brine::io {
 namespace {
@@ -37,11 +38,29 @@ double read_mass_per_volume(const Entry& entry, double least, double most, Study
   return value;
 }
 
-void read_model(const Section& section, Study& study) {
+/// Further parameters slow every sample a little, so a study that names none goes without them.
+bool may_be_of_whole_life(const std::string& text) {
+  auto names = models::propagation_parameters();
+  names.push_back({"build_up_time"});
+  return std::ranges::any_of(
+      names, [&](const auto& info) { return text.find(info.name) != std::string::npos; });
+}
+
+bool names_concrete(const Section& root) {
+  const auto structure = root.find("structure");
+  const auto zones = structure ? structure->section().sections("zone") : std::vector<Section>();
+  return root.has("concrete") ||
+         std::ranges::any_of(zones, [](const Section& zone) { return zone.has("concrete"); });
+}
+
+void read_model(const Section& section,
+                const std::function<const models::Model&(std::string_view)>& find, Study& study) {
   section.allow_only({"name", "chloride_unit", "binder_content", "concrete_density"});
   const Entry name = section.require("name");
-  study.prior =
-      name.checked([&] { return models::Prior(models::find_model(lower_case(name.text()))); });
+  study.prior = name.checked([&] { return models::Prior(find(lower_case(name.text()))); });
+  if (models::is_carbonation(study.prior.model()))
+    section.forbid({"chloride_unit", "binder_content", "concrete_density"},
+                   "has no use in a study of carbonation");
   if (const auto unit = section.find("chloride_unit")) {
     const auto known = models::canonical_unit(unit->text(), Dimension::chloride);
     if (!known)
@@ -88,10 +107,9 @@ void read_target(const Entry& entry, Study& study) {
     if (value <= 0.5) return;
     study.warnings.push_back(
         {"implausible_value",
-         fmt::format(
-             "{}: the service life ends only when depassivation has a probability of {:g}; if that "
-             "is the wanted probability of no depassivation, set target_probability = {:g}",
-             entry.place(), value, 1 - value)});
+         fmt::format("{0}: the service life ends only when {1} has a probability of {2:g}; if that "
+                     "is the wanted probability of no {1}, set target_probability = {3:g}",
+                     entry.place(), models::stage_name(study.limit_state), value, 1 - value)});
     return;
   }
   if (std::abs(value) > largest_index) {
@@ -111,7 +129,9 @@ void read_target(const Entry& entry, Study& study) {
 }
 
 void read_predict(const Section& section, Study& study) {
-  section.allow_only({"times", "target_reliability", "target_probability", "tolerance", "at"});
+  section.allow_only(
+      {"times", "target_reliability", "target_probability", "tolerance", "at", "limit_state"});
+  if (const auto stage = section.find("limit_state")) study.limit_state = read_stage(*stage);
   if (const auto at = section.find("at")) {
     study.at = read_covariate_values(*at, study.calibrate.value_or(CalibrateSettings()).covariates,
                                      study.zone_column);
@@ -122,25 +142,6 @@ void read_predict(const Section& section, Study& study) {
   }
   if (const auto tolerance = section.find("tolerance"))
     study.tolerance = read_tolerance(*tolerance);
-}
-
-void warn_of_percent_cov(const Section& distribution, Warnings& warnings) {
-  constexpr double largest_usual = 3;
-  const auto cov = distribution.find("cov");
-  if (!cov || cov->number() <= largest_usual) return;
-  warnings.push_back(
-      {"implausible_value",
-       fmt::format("{0}: the cov of {1} is {2:g}; it is a fraction, so write {3:g} for {2:g} %",
-                   cov->place(), distribution.entry().key(), cov->number(), cov->number() / 100)});
-}
-
-/// A calibrated parameter needs no distribution for its field.
-bool is_dependence_alone(const Entry& entry) {
-  if (!entry.is_section()) return false;
-  const auto given = entry.section().entries();
-  return !given.empty() && std::ranges::all_of(given, [](const Entry& item) {
-    return std::ranges::count(dependence_keys(), item.key()) > 0;
-  });
 }
 
 std::string study_summary(const Study& study) {
@@ -155,44 +156,9 @@ std::string study_summary(const Study& study) {
 
 }  // namespace
 
-std::vector<std::string> parameter_names(const models::Model& model) {
-  std::vector<std::string> names;
-  for (const auto& info : model.parameters()) names.push_back(info.name);
-  return names;
-}
-
-std::vector<std::string> read_parameters(const Section& section, Study& study,
-                                         models::Prior& prior) {
-  const models::Model& model = prior.model();
-  std::vector<std::string> names;
-  for (const Entry& entry : section.entries()) {
-    const auto index = model.find_parameter(entry.key());
-    if (!index) {
-      entry.fail(fmt::format("unknown key \"{}\": the model {} has no such parameter; {}",
-                             entry.key(), model.name(),
-                             suggestion(entry.key(), parameter_names(model))));
-    }
-    const Dimension dimension = model.parameters()[*index].dimension;
-    const auto distribution =
-        is_dependence_alone(entry)
-            ? std::nullopt
-            : std::optional(entry.distribution(dimension, study.chloride, dependence_keys()));
-    const auto [correlation, field] = read_dependence(entry);
-    try {
-      if (distribution) prior.set(entry.key(), *distribution, correlation);
-      prior.set_dependence(entry.key(), correlation, field);
-    } catch (const InputError& error) {
-      entry.fail(error.what());
-    }
-    if (!distribution && !study.calibrate && !prior.is_given(*index))
-      entry.section().require("dist");
-    if (!distribution) continue;
-    warn_if_implausible(entry.key(), distribution->quantile(0.5), dimension, study.chloride,
-                        entry.place(), study.warnings);
-    if (entry.is_section()) warn_of_percent_cov(entry.section(), study.warnings);
-    names.push_back(entry.key());
-  }
-  return names;
+models::Stage read_stage(const Entry& entry) {
+  return static_cast<models::Stage>(
+      entry.choice({models::stage_names.begin(), models::stage_names.end()}));
 }
 
 std::vector<double> read_times(const Entry& entry) {
@@ -211,25 +177,29 @@ Study parse_study(const std::string& text, const std::filesystem::path& file) {
   const Section root = Section::parse(text, file);
   check_format(root);
   root.allow_only({"format", "model", "parameters", "calibrate", "predict", "inspection", "system",
-                   "plan", "structure"});
+                   "plan", "structure", "concrete", "design"});
 
   Study study;
   study.inputs.push_back({file});
-  if (const auto model = root.find("model")) read_model(model->section(), study);
+  const bool is_whole = root.has("design") || names_concrete(root) || may_be_of_whole_life(text);
+  const auto find_model = is_whole ? models::find_whole_life_model : models::find_model;
+  study.prior = models::Prior(find_model("fick"));
+  if (const auto model = root.find("model")) read_model(model->section(), find_model, study);
   const auto structure = root.find("structure");
   if (structure) read_structure(structure->section(), study);
   // The profiles come first, because they give the chloride unit when the study does not.
   if (const auto calibrate = root.find("calibrate")) read_calibrate(calibrate->section(), study);
-  if (const auto parameters = root.find("parameters")) {
-    read_parameters(parameters->section(), study, study.prior);
-  }
+  ConcretePrior own = read_prior(root, study);
+  study.prior = std::move(own.prior);
+  study.presets = std::move(own.presets);
   if (const auto predict = root.find("predict")) read_predict(predict->section(), study);
   if (const auto system = root.find("system")) read_system(system->section(), study);
   std::vector<ReadingZones> zones;
   for (const Section& inspection : root.sections("inspection"))
     zones.push_back(read_inspection(inspection, study));
-  if (structure) read_zones(structure->section(), zones, study);
+  if (structure) read_zones(root, zones, study);
   if (const auto plan = root.find("plan")) read_plan(plan->section(), study);
+  if (root.has("design")) read_design(root, study);
   study.inputs.front().summary = study_summary(study);
   return study;
 }

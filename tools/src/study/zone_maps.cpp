@@ -76,7 +76,7 @@ void zone_by_position(Study& study, std::vector<ZoneNumbers>& numbers) {
   ZonedPlaces places;
   for (std::size_t i = 0; i < numbers.size(); ++i) {
     const models::Inspection& map = study.inspections[i].inspection;
-    if (!map.mapped || models::kind_of(map.method).cored) continue;
+    if (!map.mapped || models::kind_of(map.method).pointwise) continue;
     for (std::size_t k = 0; k < numbers[i].size(); ++k)
       places.add(map.readings[k].x, map.readings[k].y, numbers[i][k]);
   }

@@ -28,6 +28,13 @@ constexpr std::array usual_ranges{
     UsualRange{"cover", 0.003, 0.3},
     UsualRange{"greatest depth", 0.0015, 0.6},
     UsualRange{"convection_depth", 0, 0.1},
+    UsualRange{"carbonation", 0.0002, 0.2},
+    UsualRange{"carbonation_rate", 0.00005, 0.03},
+    UsualRange{"corrosion_rate", 0.01 * models::micrometre / models::year, 0.002 / models::year},
+    UsualRange{"spalling_loss", models::micrometre, 0.005},
+    UsualRange{"inverse_resistance", 1e-13, 1e-8},
+    UsualRange{"co2", 2e-4, 0.02},
+    UsualRange{"build_up_time", 0, 200 * models::year},
     UsualRange{"diffusion", 1e-16, 1e-9},
     UsualRange{"longest time", 0.5 * models::day, 300 * models::year},
     UsualRange{"reference_age", 0.5 * models::day, 200 * models::year},
@@ -52,9 +59,10 @@ std::optional<UsualRange> usual_range(const std::string& name, Dimension dimensi
 }
 
 std::vector<std::string> likely_units(Dimension dimension) {
-  if (dimension == Dimension::length) return {"mm", "cm", "in", "m"};
+  if (dimension == Dimension::length) return {"mm", "cm", "in", "m", "um"};
   if (dimension == Dimension::time) return {"day", "year", "hour"};
   if (dimension == Dimension::diffusivity) return {"m2/s", "mm2/year", "cm2/year", "cm2/s"};
+  if (dimension != Dimension::chloride) return {};
   return {"% concrete", "% binder", "kg/m3", "ppm", "kg/kg concrete"};
 }
 
@@ -119,21 +127,21 @@ std::optional<std::string> potential_unit_slip(double volts) {
   return std::nullopt;
 }
 
-void check_covers(const std::vector<models::Reading>& readings, const std::string& written_unit,
-                  const ReadingSource& source) {
+void check_lengths(const std::string& kind, const std::vector<models::Reading>& readings,
+                   const std::string& written_unit, const ReadingSource& source) {
   const auto& [file, warnings] = source;
   const auto [least, most] = std::ranges::minmax(readings, {}, &models::Reading::value);
   if (least.value < 0) {
     throw InputError(fmt::format(
-        "{}: the cover is {:g} {}; it cannot be negative (write NA for a gap)",
-        reading_place(file, least),
+        "{}: the {} is {:g} {}; it cannot be negative (write NA for a gap)",
+        reading_place(file, least), kind,
         least.value / models::conversion(written_unit, Dimension::length).scale, written_unit));
   }
   // A typical reading shows a wrong unit best; the greatest shows a lone slip.
   const std::size_t before = warnings.size();
   for (const auto& reading : {reading_at_share(readings, 0.5), most}) {
     if (warnings.size() > before) break;
-    warn_if_implausible("cover", reading.value, Dimension::length, {}, reading_place(file, reading),
+    warn_if_implausible(kind, reading.value, Dimension::length, {}, reading_place(file, reading),
                         warnings, written_unit);
   }
 }

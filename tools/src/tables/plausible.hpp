@@ -28,8 +28,8 @@ struct ReadingSource {
 
 /// Of one reading or many. These throw InputError for what cannot be a reading. An empty unit is
 /// one that the user did not write.
-void check_covers(const std::vector<models::Reading>& readings, const std::string& written_unit,
-                  const ReadingSource& source);
+void check_lengths(const std::string& kind, const std::vector<models::Reading>& readings,
+                   const std::string& written_unit, const ReadingSource& source);
 void check_contents(const std::vector<models::Reading>& readings,
                     const models::ChlorideBasis& basis, const std::string& written_unit,
                     const std::string& depth_unit, const ReadingSource& source);

@@ -235,4 +235,11 @@ std::vector<std::string> profile_columns();
 
 ProfileTable read_profiles(const Table& table, const ProfileOptions& options);
 
+/// Whether the table has depths of carbonation, and no profiles.
+bool holds_depths(const Table& table);
+std::vector<std::string> depth_columns();
+/// A profile for each place. Rows with the same core are one place, and without that column each
+/// row is.
+ProfileTable read_depths(const Table& table, const ProfileOptions& options);
+
 }  // namespace brine::io

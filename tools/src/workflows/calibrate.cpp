@@ -1,11 +1,14 @@
 #include "brine/tools/calibrate.hpp"
 
 #include <algorithm>
+#include <array>
 #include <cmath>
 #include <set>
 
+#include "brine/base/internal/parallel.hpp"
 #include "brine/cpt/internal/calibration.hpp"
 #include "brine/cpt/internal/predictive_bands.hpp"
+#include "brine/models/internal/carbonation_model.hpp"
 #include "workflows/core_fit.hpp"
 #include "workflows/covariate_checks.hpp"
 #include "workflows/given_error.hpp"
@@ -30,10 +33,29 @@ std::vector<Band> study_bands(const Study& study, const CalibrateSettings& setti
     if (!profile.accelerated) times.insert(profile.time);
     for (const models::Reading& reading : profile.readings) depths.insert(reading.depth);
   }
+  // Depths of carbonation are wanted for the future.
+  if (models::is_carbonation(study.prior.model())) {
+    depths = {0};
+    if (!times.empty()) times = {*times.rbegin()};
+    times.insert({50 * models::year, 100 * models::year});
+  }
   return chloride_bands(
       study, calibration,
       settings.band_depths.empty() ? spread_over(depths, 8) : settings.band_depths,
       settings.band_times.empty() ? spread_over(times, 3) : settings.band_times, execution);
+}
+
+/// What each place of a calibration on depths may show at the study's band times.
+std::vector<std::vector<Band>> place_bands(const Study& study, const std::vector<double>& times,
+                                           const Calibration& calibration,
+                                           const Execution& execution) {
+  std::vector<std::vector<Band>> bands(times.empty() ? 0 : calibration.places.size());
+  parallel_for(bands.size(), [&](std::size_t i) {
+    const Calibration own{{.error = calibration.error},
+                          with_population(study.prior, {calibration.places[i].population})};
+    bands[i] = chloride_bands(study, own, std::array{0.0}, times, execution);
+  });
+  return bands;
 }
 
 bool has_negative_reading(const models::Profile& profile) {
@@ -81,12 +103,16 @@ Calibration calibration_from(const CoreFit& cores, const Study& study, const Exe
     calibration.cores.clear();
     for (std::size_t i = 0; i < zone->profiles.size() && !cores.fit.cores.empty(); ++i)
       calibration.cores.push_back(cores.fit.cores[zone->profiles[i]]);
+    calibration.places.clear();
+    for (std::size_t i = 0; i < zone->profiles.size() && !cores.fit.places.empty(); ++i)
+      calibration.places.push_back(cores.fit.places[zone->profiles[i]]);
   }
   for (const auto& [name, value] : settings.bands_at) at[name] = value;
   Calibration banded = calibration;
   if (!settings.bands_at.empty())
     banded.prior = with_population(study.prior, population_of(cores, study, {at}));
   calibration.bands = study_bands(study, settings, banded, execution);
+  calibration.place_bands = place_bands(study, settings.band_times, calibration, execution);
   warn_of_extrapolation(study, settings.bands_at, "the bands", calibration.warnings);
   return calibration;
 }

@@ -6,6 +6,7 @@
 #include "brine/base/internal/parallel.hpp"
 #include "brine/base/internal/warnings.hpp"
 #include "brine/cpt/internal/outlook.hpp"
+#include "workflows/forecast.hpp"
 
 namespace brine {
 
@@ -39,9 +40,9 @@ std::vector<LifeTrend> life_trends(const Study& study, const CalibratedPrior& st
           covariate.levels.empty() ? std::lerp(range.min, range.max, k / (points - 1.0)) : 1.0 * k;
       const models::Prior prior =
           with_population(study.prior, population_of(*start.cores, study, {at}).joined(covers));
-      const cpt::Outlook outlook =
-          cpt::outlook_of({cpt::one_spot(prior), {execution.seed, execution.max_bytes}},
-                          {{std::ranges::max(study.times)}, for_a_plot}, study.target_reliability);
+      const cpt::Outlook outlook = cpt::outlook_of(
+          {cpt::one_spot(at_limit_state(prior, study)), {execution.seed, execution.max_bytes}},
+          {{std::ranges::max(study.times)}, for_a_plot}, study.target_reliability);
       const CalibrationBand band = outlook.band.value_or(CalibrationBand());
       trend.points[k] = {value, outlook.service_life, band.shortest_life, band.longest_life};
     });

@@ -6,6 +6,7 @@
 #include <numeric>
 
 #include "brine/cpt/internal/calibration.hpp"
+#include "brine/models/internal/carbonation_model.hpp"
 #include "brine/models/internal/covariate_design.hpp"
 #include "brine/models/internal/population.hpp"
 #include "brine/models/internal/specimen_checks.hpp"
@@ -33,7 +34,7 @@ void warn_of_unlike_groups(const Study& study, const CalibrateSettings& settings
                            cpt::PopulationFit& fit) {
   const auto is_other_test = [&](const models::Profile& profile) { return profile.accelerated; };
   const auto is_stale = [&](const auto& labels) {
-    return labels.values.size() != fit.cores.size();
+    return labels.values.size() != fit.cores.size() + fit.places.size();
   };
   if (!settings.covariates.empty() || std::ranges::any_of(study.profiles, is_other_test) ||
       std::ranges::any_of(settings.labels, is_stale)) {
@@ -46,6 +47,9 @@ void warn_of_unlike_groups(const Study& study, const CalibrateSettings& settings
   for (const cpt::CoreEstimate& core : fit.cores) {
     surface.push_back(core.surface_chloride);
     integrals.push_back(one_age ? core.integral : core.surface_chloride);
+  }
+  for (const cpt::PlaceEstimate& place : fit.places) {
+    for (auto* values : {&surface, &integrals}) values->push_back(place.carbonation_rate.value);
   }
   const auto* labels = models::find_splitting_labels(surface, integrals, settings.labels);
   if (labels == nullptr) return;
@@ -80,11 +84,15 @@ std::shared_ptr<const CoreFit> fit_cores(const Study& study, const Execution& ex
   const Procedure procedure =
       settings.procedure.value_or(accelerated ? Procedure::iterative : Procedure::joint);
   check_covariates(study, settings, procedure);
+  if (models::is_carbonation(study.prior.model()) && procedure != Procedure::joint)
+    throw InputError("depths of carbonation have only the joint procedure");
   const cpt::CalibrationProblem problem{
       study.prior,        study.profiles,        study.chloride,          settings.vary,
       settings.common,    given_error(settings), settings.max_iterations, settings.relative_error,
       settings.covariates};
   auto [fit, posterior] = [&]() -> cpt::CalibrationResult {
+    if (models::is_carbonation(study.prior.model()))
+      return cpt::calibrate_depths(problem, execution);
     if (procedure == Procedure::joint) return cpt::calibrate_joint(problem, execution);
     if (procedure == Procedure::iterative) return cpt::calibrate_iterative(problem, execution);
     return {cpt::calibrate_published(problem, settings.published, execution)};

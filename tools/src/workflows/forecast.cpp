@@ -6,12 +6,39 @@
 #include <cmath>
 
 #include "brine/models/internal/curve.hpp"
+#include "brine/models/internal/stages.hpp"
 
 namespace brine {
 
 void require_times(const Study& study) {
   if (!study.times.empty()) return;
   throw InputError(R"(the study needs times under [predict], such as times = ["50 year"])");
+}
+
+void require_limit_state(const models::Prior& prior, const Study& study) {
+  models::require_stage(prior, study.limit_state,
+                        "the limit state " + models::stage_name(study.limit_state));
+}
+
+models::Prior at_limit_state(const models::Prior& prior, const Study& study) {
+  require_limit_state(prior, study);
+  return models::at_stage(prior, study.limit_state);
+}
+
+StageForecast unanswered_stage(models::Stage stage, const Study& study, const std::string& cause,
+                               Warnings& warnings) {
+  warnings.push_back({"stage_left_out", "no probability is given: " + cause});
+  const Forecast none{.probability = std::vector(study.times.size(), std::nan("")),
+                      .service_life = std::nan("")};
+  return {stage, none, none};
+}
+
+void append_for_stage(Warnings& warnings, const Warnings& more, models::Stage stage) {
+  for (const Warning& warning : more) {
+    if (std::ranges::count(warnings, warning.message, &Warning::message) > 0) continue;
+    warnings.push_back(
+        {warning.code, fmt::format("for {}, {}", models::stage_name(stage), warning.message)});
+  }
 }
 
 void check_sample_count(std::size_t samples) {
@@ -50,7 +77,7 @@ std::optional<double> sampled_service_life(const ProbabilityCurve& curve, double
   warnings.push_back(
       {"too_few_samples",
        fmt::format(
-           "the target reliability of {:g} takes {:.2g} effective samples to see, and there "
+           "the target reliability of {:.3g} takes {:.2g} effective samples to see, and there "
            "are {:.0f}, so sampling gives no service life; use the method bn, or raise --samples",
            target, needed, effective_samples)});
   return std::nan("");

@@ -12,6 +12,15 @@ namespace brine {
 
 /// Throws InputError if the study has no times.
 void require_times(const Study& study);
+/// Throws InputError if the prior lacks the parameters of the study's limit state.
+void require_limit_state(const models::Prior& prior, const Study& study);
+/// The same, and then the prior at that stage.
+models::Prior at_limit_state(const models::Prior& prior, const Study& study);
+/// What is given for a stage that has no answer: NaN throughout, and a warning.
+StageForecast unanswered_stage(models::Stage stage, const Study& study, const std::string& cause,
+                               Warnings& warnings);
+/// Adds those that have not been said of the study's own limit state.
+void append_for_stage(Warnings& warnings, const Warnings& more, models::Stage stage);
 /// Throws InputError for too few or too many.
 void check_sample_count(std::size_t samples);
 

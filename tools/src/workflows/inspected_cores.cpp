@@ -25,9 +25,11 @@ bool is_same_value(const Reading& a, const Reading& b) {
 /// Empty if they are different cores. No reading is matched that is already `taken`.
 InspectedCore common_readings(const InspectedCore& core, const models::Profile& profile,
                               const std::set<const Reading*>& taken) {
-  if (std::abs(core.front().reading->time - profile.time) > models::day) return {};
   InspectedCore common;
   for (const Reading& wanted : profile.readings) {
+    if (std::abs(core.front().reading->time - (wanted.time > 0 ? wanted.time : profile.time)) >
+        models::day)
+      continue;
     bool has_depth = false;
     const auto match = std::ranges::find_if(core, [&](const models::Observation& own) {
       if (rounded_position(own.reading->depth) != rounded_position(wanted.depth)) return false;
@@ -58,7 +60,8 @@ std::vector<InspectedCore> inspected_cores(const Study& study,
   std::vector<InspectedCore> cores;
   for (std::size_t i = 0; i < inspections.size(); ++i) {
     const models::Inspection& inspection = inspections[i];
-    if (models::kind_of(inspection.method).dimension != models::Dimension::chloride) continue;
+    const std::string_view kind = models::kind_of(inspection.method).name;
+    if (kind != "chloride" && kind != "carbonation") continue;
     std::vector<std::size_t> components;
     for (const auto& [first, last] : study.inspections[i].components) {
       components.insert(components.end(), {first, last});

@@ -23,7 +23,7 @@ struct PlacedSurvey {
   bool is_grid() const { return grid.x.spacing > 0 || grid.y.spacing > 0; }
   /// A grid, or scattered readings other than cores.
   bool is_extended() const {
-    return grid.positions > 1 && !models::kind_of(inspection->method).cored;
+    return grid.positions > 1 && !models::kind_of(inspection->method).pointwise;
   }
 };
 
@@ -157,10 +157,18 @@ void warn_of_placement(const PlacedSurvey& survey, const std::vector<PlacedSurve
 
 void add_samples(std::span<const models::Inspection> inspections, const LayoutChoices& choices,
                  MapLayout& layout) {
+  const std::size_t start = layout.elements.size();
+  std::optional<std::size_t> first_of_shares;
   for (const std::size_t i : choices.samples) {
-    for (std::uint32_t k = 0; k < inspections[i].readings.size(); ++k, ++layout.sampled)
-      layout.elements.push_back({.readings = {{static_cast<std::uint32_t>(i), k}}});
+    std::size_t first = layout.elements.size();
+    if (std::ranges::count(choices.shares, i) > 0)
+      first_of_shares = first = first_of_shares.value_or(first);
+    layout.elements.resize(
+        std::max(layout.elements.size(), first + inspections[i].readings.size()));
+    for (std::uint32_t k = 0; k < inspections[i].readings.size(); ++k)
+      layout.elements[first + k].readings.push_back({static_cast<std::uint32_t>(i), k});
   }
+  layout.sampled = layout.elements.size() - start;
 }
 
 void add_unpositioned(std::span<const models::Inspection> inspections, const models::Prior& prior,
@@ -243,6 +251,13 @@ MapLayout lay_out_map(std::span<const models::Inspection> inspections, const mod
   if (choices.fill_gaps) fill_gaps(layout, choices.taken);
   add_unpositioned(inspections, prior, choices, layout);
   add_samples(inspections, choices, layout);
+  if (layout.sampled == 0 || shares_scores(prior)) return layout;
+  layout.warnings.push_back(
+      {"sample_beside_map",
+       inspections[choices.samples[0]].name +
+           ": its readings have no positions, and as no parameter has a correlation they change "
+           "nothing "
+           "on the map; give them as a map, or give the doubtful parameters a correlation"});
   return layout;
 }
 

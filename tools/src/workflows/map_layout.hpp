@@ -43,6 +43,8 @@ using Places = std::set<std::array<double, 2>>;
 struct LayoutChoices {
   /// The inspections whose readings are each from another place.
   std::vector<std::size_t> samples;
+  /// Those among them that are all of the same places, reading for reading.
+  std::vector<std::size_t> shares;
   bool fill_gaps = false;
   /// Those that any zone has read, which are no gaps. It may be null.
   const Places* taken = nullptr;

@@ -5,6 +5,7 @@
 #include <algorithm>
 #include <cmath>
 
+#include "brine/models/internal/carbonation_model.hpp"
 #include "brine/models/internal/inspection_kind.hpp"
 #include "brine/models/internal/wording.hpp"
 #include "workflows/given_error.hpp"
@@ -23,11 +24,19 @@ std::optional<std::size_t> element_holding(const MapLayout& layout, const models
   return std::nullopt;
 }
 
-models::ChlorideTest test_of_cores(const Study& study, const Calibration& calibration) {
-  if (const auto& error = calibration.error)
-    return {models::Distribution::normal({0, error->absolute.value}), error->relative.value};
+models::InspectionMethod test_of_cores(const Study& study, const Calibration& calibration) {
+  // A depth whose error is neither given nor estimated is taken as read to this.
+  constexpr double usual_depth_error = models::millimetre / 2;
   const CalibrateSettings& settings = study.calibrate.value();
-  return {given_error(settings).value(), settings.relative_error};
+  const bool of_depths = models::is_carbonation(study.prior.model());
+  models::ChlorideTest test{
+      given_error(settings).value_or(models::Distribution::normal({0, usual_depth_error})),
+      settings.relative_error};
+  if (const auto& error = calibration.error) {
+    test.relative_error = error->relative.value;
+    if (!of_depths) test.error = models::Distribution::normal({0, error->absolute.value});
+  }
+  return of_depths ? models::carbonation_test(test.error, test.relative_error) : test;
 }
 
 /// Why the cores cannot stand on the map even with positions, and what can be done; or nothing.

@@ -4,6 +4,7 @@
 
 #include <cmath>
 
+#include "brine/models/internal/carbonation_model.hpp"
 #include "brine/tools/internal/planned_times.hpp"
 #include "workflows/plan_appraisal.hpp"
 
@@ -68,6 +69,10 @@ Plan plan(const Study& study, const Execution& execution) {
   const auto& laboratory = study.plan->laboratory;
   if (field) validate(*field, study);
   if (laboratory) validate(*laboratory);
+  if (laboratory && models::is_carbonation(study.prior.model()))
+    throw InputError(
+        "schedules of tests are for profiles, which carbonation has not; plan a depth as an "
+        "inspection");
   if (laboratory &&
       (study.zone_context || (study.calibrate && !study.calibrate->covariates.empty()))) {
     throw InputError(

@@ -7,6 +7,7 @@
 #include "brine/models/internal/content_prior.hpp"
 #include "brine/models/internal/curve.hpp"
 #include "brine/models/internal/random.hpp"
+#include "workflows/forecast.hpp"
 #include "workflows/given_error.hpp"
 
 namespace brine {
@@ -26,7 +27,8 @@ models::Prior blind_prior(const models::Prior& truth, const CalibrateSettings& s
     const bool listed = is_listed(settings.vary, name) || is_listed(settings.common, name);
     const bool main = name == "surface_chloride" || name == "diffusion" || name == "age_factor";
     const bool by_default = main || (name == "initial_chloride" && !settings.common);
-    const bool has_wide_prior = main || name == "initial_chloride" || name == "convection_depth";
+    const bool has_wide_prior =
+        main || name == "initial_chloride" || name == "convection_depth" || name == "build_up_time";
     if (!(listed && has_wide_prior) && !(by_default && !truth.distribution(i).is_fixed())) {
       prior.set(name, truth.distribution(i));
     } else if (name == "age_factor") {
@@ -91,7 +93,8 @@ CampaignTrial::CampaignTrial(const Study& study, const LaboratoryPlan& laborator
           .prior = study.calibrate ? study.prior : blind_prior(study.prior, laboratory.calibrate),
           .chloride = study.chloride,
           .calibrate = study.calibrate.value_or(laboratory.calibrate),
-          .target_reliability = study.target_reliability},
+          .target_reliability = study.target_reliability,
+          .limit_state = study.limit_state},
       measurement_(measurement_of(study, laboratory, current)) {
   models::content_prior(beliefs_).validate();
   for (const char* name : {"cover", "critical_chloride"}) {
@@ -119,7 +122,9 @@ std::vector<Finding> CampaignTrial::run(const PlannedSchedule& schedule, std::ui
 
   std::vector<Finding> findings;
   if (has_service_life_)
-    findings.push_back(service_life_finding(truth, calibration.prior, study.target_reliability));
+    findings.push_back(service_life_finding(at_limit_state(truth, study),
+                                            at_limit_state(calibration.prior, study),
+                                            study.target_reliability));
   for (const cpt::ParameterEstimate& parameter : calibration.parameters) {
     const models::MeanSd moments = models::true_moments(truth, parameter.name);
     findings.push_back({parameter.name, "mean", moments.mean, parameter.mean});

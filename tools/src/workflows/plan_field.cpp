@@ -14,8 +14,10 @@
 #include "brine/models/internal/ranking.hpp"
 #include "brine/models/internal/sobol.hpp"
 #include "brine/tools/internal/planned_times.hpp"
+#include "workflows/forecast.hpp"
 #include "workflows/plan_appraisal.hpp"
 #include "workflows/situation.hpp"
+#include "workflows/unsuited_readings.hpp"
 
 namespace brine {
 namespace {
@@ -54,7 +56,7 @@ Valuation value_options(cpt::Beliefs beliefs, const models::DecisionCosts& costs
   return {std::move(beliefs), std::move(decision), std::move(values)};
 }
 
-std::vector<PlannedInspection> resolved_options(const FieldPlan& field,
+std::vector<PlannedInspection> resolved_options(const Study& study, const FieldPlan& field,
                                                 const ResolvedInspections& evidence) {
   const models::Inspection* latest = nullptr;
   for (const PotentialSurvey& survey : evidence.potentials) {
@@ -71,7 +73,10 @@ std::vector<PlannedInspection> resolved_options(const FieldPlan& field,
                       option.name));
     }
     if (option.fitted_populations) option.method = latest->method;
-    models::validate({option.name, option.method, {option.reading}});
+    models::Inspection trial{option.name, option.method, {option.reading}};
+    trial.readings[0].value = 1;
+    models::validate(trial);
+    check_against_model(study, option.method, option.name);
   }
   return options;
 }
@@ -173,7 +178,7 @@ PlaceRanking rank_places(const Valuation& valuation, const MapLayout& layout,
                          const std::vector<InspectionValue>& options,
                          const std::vector<std::size_t>& planned_order) {
   const auto core = std::ranges::find_if(options, [](const InspectionValue& option) {
-    return models::kind_of(option.inspection.method).cored;
+    return models::kind_of(option.inspection.method).pointwise;
   });
   const std::size_t option = core == options.end() ? 0 : core - options.begin();
   PlaceRanking ranking{.option = option,
@@ -208,7 +213,7 @@ FieldAppraisal appraise_inspections(const Study& study, const FieldPlan& field,
                                     field.discount_rate,  field.repair_cost,
                                     field.corrosion_cost, field.corrosion_cost_per_year};
   ResolvedInspections evidence = resolve_inspections(study);
-  const auto options = resolved_options(field, evidence);
+  const auto options = resolved_options(study, field, evidence);
   std::vector<cpt::PlannedReading> planned;
   planned.reserve(options.size());
   for (const PlannedInspection& option : options)
@@ -218,7 +223,8 @@ FieldAppraisal appraise_inspections(const Study& study, const FieldPlan& field,
   Situation situation =
       situation_of(study, std::move(evidence), start, execution, plans_core ? 1 : 0);
   const MapLayout& layout = situation.layout;
-  const cpt::Structure structure = situation.take_structure();
+  cpt::Structure structure = situation.take_structure();
+  structure.priors = {at_limit_state(situation.prior, study)};
   const bool mapped = !layout.x.empty();
   // Runs after the first only gauge its error. They are coarser, so they overstate it if anything,
   // and another element stands for each group of a map.

@@ -6,9 +6,12 @@
 #include <array>
 #include <cmath>
 
+#include "brine/base/internal/parallel.hpp"
 #include "brine/base/internal/warnings.hpp"
 #include "brine/models/internal/curve.hpp"
+#include "brine/models/internal/importance.hpp"
 #include "brine/models/internal/monte_carlo.hpp"
+#include "brine/models/internal/stages.hpp"
 #include "workflows/calibrated_prior.hpp"
 #include "workflows/covariate_checks.hpp"
 #include "workflows/forecast.hpp"
@@ -36,15 +39,14 @@ ProbabilityCurve sampled_curve(const Study& study, const models::ScoreSpace& spa
   const auto piloted =
       static_cast<std::size_t>(std::min(pilot_failures / rarer_side, 1.0 * samples));
   ProbabilityCurve pilot = settled_curve(curve_times(study.times), target, [&](const auto& times) {
-    return models::sample_depassivation(space, times, piloted, execution);
+    return models::sample_failure(space, times, piloted, execution);
   });
   if (piloted == samples) return pilot;
   const double life = service_life(pilot, target).value_or(pilot.times.back());
   const std::size_t after =
       std::clamp<std::size_t>(time_number(pilot.times, life), 1, pilot.times.size() - 1);
   const auto times = merged_times(study.times, {pilot.times[after - 1], pilot.times[after]});
-  return anchored_curve(pilot,
-                        {times, models::sample_depassivation(space, times, samples, execution)});
+  return anchored_curve(pilot, {times, models::sample_failure(space, times, samples, execution)});
 }
 
 MethodPrediction predict_by_sampling(const Study& study, const models::Prior& prior,
@@ -67,7 +69,7 @@ void check_against_sample(const MethodPrediction& found, const Study& study,
   constexpr double widest_ratio = 1.4;
   const auto times = merged_times(study.times, {});
   const auto shares = probabilities_at(
-      {times, models::sample_depassivation(models::ScoreSpace(prior), times, samples, execution)},
+      {times, models::sample_failure(models::ScoreSpace(prior), times, samples, execution)},
       study.times);
   for (std::size_t i = 0; i < shares.size(); ++i) {
     const models::Estimate sampled = models::binomial_estimate(shares[i], samples);
@@ -113,6 +115,32 @@ MethodPrediction predict_by(PredictMethod method, const Study& study, const mode
   return found;
 }
 
+void add_whole_life(const Study& study, const models::Prior& prior, const PredictOptions& options,
+                    const Execution& execution, Prediction& result) {
+  const MethodPrediction& first = result.methods.front();
+  const auto stages = models::stages_of(prior);
+  std::vector<Prediction> others(stages.size());
+  auto& all = result.whole_life.stages = std::vector<StageForecast>(stages.size());
+  parallel_for(stages.size(), [&](std::size_t i) {
+    try {
+      const Forecast own =
+          stages[i] == study.limit_state
+              ? first.forecast
+              : predict_by(first.method, study, models::at_stage(prior, stages[i]), options,
+                           {execution.seed, execution.max_bytes}, others[i])
+                    .forecast;
+      all[i] = {stages[i], own, own};
+    } catch (const NoAnswerError& error) {
+      all[i] = unanswered_stage(stages[i], study, error.what(), others[i].warnings);
+    }
+  });
+  for (std::size_t i = 0; i < stages.size(); ++i)
+    append_for_stage(result.warnings, others[i].warnings, stages[i]);
+  if (models::has_corrosion_rate(prior))
+    result.whole_life.steel_loss = models::steel_losses(
+        prior.model(), models::prior_cases(prior, execution.seed), study.times);
+}
+
 /// FORM, SORM and chaos are expected to differ, but the network and sampling are not.
 void compare_network_with_sample(const Study& study, Prediction& result) {
   const auto network =
@@ -152,8 +180,13 @@ Prediction predict(const Study& study, const PredictOptions& options, const Exec
   if (options.methods.empty()) throw InputError("a prediction needs at least one method");
   require_times(study);
   check_sample_count(options.samples);
-  CalibratedPrior start = calibrated_prior(study, execution);
-  Prediction result{.calibration = std::move(start.calibration), .warnings = start.warnings};
+  return predict_from(calibrated_prior(study, execution), study, options, execution);
+}
+
+Prediction predict_from(const CalibratedPrior& start, const Study& study,
+                        const PredictOptions& options, const Execution& execution) {
+  const models::Prior prior = at_limit_state(start.prior, study);
+  Prediction result{.calibration = start.calibration, .warnings = start.warnings};
   if (!study.inspections.empty()) {
     result.warnings.push_back(
         {"inspections_ignored",
@@ -176,7 +209,7 @@ Prediction predict(const Study& study, const PredictOptions& options, const Exec
   }
   for (const PredictMethod method : options.methods) {
     try {
-      result.methods.push_back(predict_by(method, study, start.prior, options, execution, result));
+      result.methods.push_back(predict_by(method, study, prior, options, execution, result));
     } catch (const NoAnswerError& error) {
       if (result.methods.empty()) throw;
       result.warnings.push_back(
@@ -184,6 +217,11 @@ Prediction predict(const Study& study, const PredictOptions& options, const Exec
            fmt::format("{} is left out: {}", method_name(method), error.what())});
     }
   }
+  add_whole_life(study, start.prior, options, execution, result);
+  const double life = result.methods.front().forecast.service_life.value_or(0);
+  result.importance =
+      models::importance_factors(prior, life > 0 ? life : std::ranges::max(study.times),
+                                 models::normal_cdf(-study.target_reliability), execution.seed);
   result.life_trends = life_trends(study, start, {}, execution);
   compare_network_with_sample(study, result);
   drop_repeated_warnings(result.warnings);

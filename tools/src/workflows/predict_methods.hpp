@@ -2,11 +2,16 @@
 
 #include "brine/models/internal/limit_state.hpp"
 #include "brine/tools/predict.hpp"
+#include "workflows/calibrated_prior.hpp"
 
-/// The methods that approximate the limit state. They throw NoAnswerError if they have no number.
 namespace brine {
 
-/// `method` is form or sorm.
+/// As predict(), from a prior that is calibrated already.
+Prediction predict_from(const CalibratedPrior& start, const Study& study,
+                        const PredictOptions& options, const Execution& execution);
+
+/// `method` is form or sorm. These two approximate the limit state, and throw NoAnswerError if they
+/// have no number.
 MethodPrediction predict_by_design_points(PredictMethod method, const Study& study,
                                           const models::SmoothSpace& space, Warnings& warnings);
 

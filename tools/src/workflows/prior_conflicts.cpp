@@ -12,10 +12,12 @@ namespace {
 
 Warning map_share_warning(const models::Inspection& inspection, const models::SurveyShare& share) {
   const models::Dimension dimension = models::kind_of(inspection.method).dimension;
+  const models::Stage stage = models::kind_of(inspection.method).stage;
   const std::string counted =
       share.below ? fmt::format("lie below {:.3g} {}", models::to_display(*share.below, dimension),
                                 models::display_unit(dimension))
-                  : "indicate corrosion";
+      : stage == models::Stage::depassivation ? "indicate corrosion"
+                                              : "indicate " + models::stage_name(stage);
   return {"map_conflicts_with_prior",
           fmt::format("{}: {:.0f} % of the readings {}, where the prior expects {:.0f} %. Without "
                       "correlation each element is updated alone and nothing is learnt from that; "
@@ -33,7 +35,7 @@ void find_prior_conflicts(const Study& study, const models::Prior& prior,
   for (std::size_t i = 0; i < evidence.inspections.size(); ++i) {
     const models::Inspection& inspection = evidence.inspections[i];
     if (std::ranges::count(evidence.cover_samples, i) > 0) continue;
-    const bool survey = inspection.mapped ? !models::kind_of(inspection.method).cored
+    const bool survey = inspection.mapped ? !models::kind_of(inspection.method).pointwise
                                           : std::ranges::count(evidence.state_samples, i) > 0;
     const auto check =
         predictive.check(inspection, conflict_level(inspection.readings.size()), survey);

@@ -43,7 +43,8 @@ bool is_copy_of(const StudyInspection& copy, const StudyInspection& original) {
   const auto fields = [](const models::Reading& r) {
     return std::tuple(r.value, r.time, r.depth, r.x, r.y, r.below, r.above);
   };
-  return copy.inspection.readings.size() > 1 && !copy.repeats && copy.components.empty() &&
+  return copy.inspection.readings.size() > 1 && !copy.repeats && !copy.is_share &&
+         copy.components.empty() &&
          &models::kind_of(copy.inspection.method) == &models::kind_of(original.inspection.method) &&
          std::ranges::equal(copy.inspection.readings, original.inspection.readings, {}, fields,
                             fields);
@@ -150,6 +151,17 @@ PotentialSurvey survey_potentials(const Study& study, const StudyInspection& giv
   return survey;
 }
 
+void add_share(std::size_t number, ResolvedInspections& resolved) {
+  resolved.shares.push_back(number);
+  const models::Inspection& first = resolved.inspections[resolved.shares[0]];
+  const models::Inspection& own = resolved.inspections[number];
+  if (own.readings.size() == first.readings.size()) return;
+  throw InputError(
+      fmt::format("{}: it has {} places, and {} has {}; shares are all of one area, so give them "
+                  "the same places",
+                  own.name, own.readings.size(), first.name, first.readings.size()));
+}
+
 std::pair<std::uint32_t, std::uint32_t> reading_order(const cpt::ReadingIndex& index) {
   return {index.inspection, index.reading};
 }
@@ -189,6 +201,7 @@ ResolvedInspections resolve_inspections(const Study& study) {
     } else {
       models::validate(inspection);
     }
+    check_against_model(study, inspection.method, inspection.name);
     if (inspection.mapped && !given.repeats) refuse_unexplained_repeats(inspection);
     for (std::size_t earlier = 0; earlier < i; ++earlier) {
       if (!is_copy_of(given, study.inspections[earlier])) continue;
@@ -200,8 +213,9 @@ ResolvedInspections resolve_inspections(const Study& study) {
     check_proportional_error(inspection, study.prior, resolved.warnings);
     check_sharing(study, i, inspection.name);
     if (study.system || !is_sample(given, inspection, resolved.warnings)) continue;
-    (models::sees_state(inspection.method) ? resolved.state_samples : resolved.cover_samples)
+    (models::depends_on_stage(inspection.method) ? resolved.state_samples : resolved.cover_samples)
         .push_back(i);
+    if (given.is_share) add_share(i, resolved);
   }
   const auto cores = inspected_cores(study, resolved.inspections);
   warn_of_surface_peaks(cores, resolved.warnings);

@@ -22,9 +22,11 @@ struct ResolvedInspections {
   std::vector<cpt::ReadingIndex> calibrated;
   /// The profiles that those readings belong to.
   std::vector<std::size_t> inspected_profiles;
-  /// The inspections that are samples of the member: of covers, and of potentials or indications.
+  /// The inspections that are samples of the member: of covers, and of anything else.
   std::vector<std::size_t> cover_samples;
   std::vector<std::size_t> state_samples;
+  /// Those of the last that are shares of the whole area.
+  std::vector<std::size_t> shares;
 };
 
 /// The study's inspections as a network takes them: validated, and with populations fitted. Throws

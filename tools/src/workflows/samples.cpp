@@ -63,9 +63,24 @@ bool is_sample(const StudyInspection& given, const models::Inspection& inspectio
   // Hardly anyone reads one place more often.
   constexpr std::size_t most_usual_repeats = 9;
   if (given.sample || given.repeats || inspection.mapped) return given.sample.value_or(false);
-  if (!is_of_cover(inspection) && !models::sees_state(inspection.method)) return false;
+  if (models::kind_of(inspection.method).cored) return false;
   const std::size_t count = most_at_one_time(inspection);
   if (count < 2) return false;
+  if (models::rate_model(inspection.method) != nullptr) {
+    throw InputError(
+        fmt::format("{}: its {} readings have no positions; give x and y, or set sample = true if "
+                    "they are from "
+                    "different places of the member, or repeats = true if they are of one",
+                    inspection.name, count));
+  }
+  if (!is_of_cover(inspection) && !models::sees_state(inspection.method)) {
+    if (models::chance_of_one_place(inspection) >= false_alarms) return false;
+    throw InputError(
+        inspection.name +
+        ": its readings scatter more than those of one place could. Depths from different places "
+        "belong under [calibrate]; if they are of one place, widen the error and set repeats = "
+        "true");
+  }
   if (given.fit_populations || models::chance_of_one_place(inspection) < false_alarms) {
     warnings.push_back(
         {"taken_as_sample",

@@ -11,6 +11,14 @@
 namespace brine {
 namespace {
 
+/// The one that makes corrosion patchy.
+const char* leading_parameter(const models::Model& model) {
+  for (const char* name : {"carbonation_rate", "inverse_resistance"}) {
+    if (model.find_parameter(name)) return name;
+  }
+  return "surface_chloride";
+}
+
 std::string sample_fault(const StudyInspection& given) {
   if (!given.sample.value_or(false)) return "";
   if (given.repeats) return "sample and repeats say the opposite of each other; keep one";
@@ -20,7 +28,8 @@ std::string sample_fault(const StudyInspection& given) {
       models::exact_range(given.inspection.method) == nullptr) {
     return "";
   }
-  return "only covers, potentials and indications can be a sample; cores from different places "
+  return "only covers, potentials, indications and corrosion rates can be a sample; cores and "
+         "depths from different places "
          "belong under [calibrate]";
 }
 
@@ -31,6 +40,8 @@ std::string offset_fault(const Study& study, std::size_t inspection) {
   const auto state = given.fit_populations ? std::nullopt : models::StateModel::of(method);
   if (models::kind_of(method).dimension == models::Dimension::none)
     return "it has no value that an offset could be added to; remove offset";
+  if (models::kind_of(method).pointwise && !models::kind_of(method).cored)
+    return "readings of this kind take no offset; put their bias in their error";
   if (state && !state->has_densities()) {
     return "a pod and a pfa hold for one threshold, and cannot follow an offset; replace them and "
            "the threshold by active and passive";
@@ -89,7 +100,7 @@ void warn_of_clusters(const Study& study, std::span<const models::Inspection> in
   for (std::size_t i = 0; i < study.inspections.size(); ++i) {
     const models::Inspection& inspection = inspections[i];
     const auto& offset = study.inspections[i].offset;
-    if (!inspection.mapped || models::kind_of(inspection.method).cored) continue;
+    if (!inspection.mapped || models::kind_of(inspection.method).pointwise) continue;
     const bool of_state = models::sees_state(inspection.method);
     const bool explained = of_state
                                ? first_field(prior).has_value()
@@ -102,7 +113,8 @@ void warn_of_clusters(const Study& study, std::span<const models::Inspection> in
                        "study takes neighbours to be no more alike than any two elements, so the "
                        "interval of the area is too narrow; add correlation_length = \"fit\" to {} "
                        "under [parameters]",
-                       inspection.name, *alike, of_state ? "surface_chloride" : "cover")});
+                       inspection.name, *alike,
+                       of_state ? leading_parameter(prior.model()) : "cover")});
     } else if (const auto errors = models::clustering_of_errors(inspection)) {
       warnings.push_back(
           {"errors_cluster",

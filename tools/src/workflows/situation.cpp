@@ -11,6 +11,7 @@
 #include "brine/models/internal/population.hpp"
 #include "workflows/covariate_checks.hpp"
 #include "workflows/sharing_checks.hpp"
+#include "workflows/unsuited_readings.hpp"
 
 namespace brine {
 namespace {
@@ -50,8 +51,9 @@ void warn_of_one_place(const Study& study, Situation& situation) {
          fmt::format("the answer is for the place of {}, and the sample of covers is only its "
                      "starting point. For the whole member, {}",
                      inspection.name,
-                     models::kind_of(inspection.method).cored
-                         ? "move the cores to [calibrate]"
+                     models::kind_of(inspection.method).cored ? "move the cores to [calibrate]"
+                     : models::target_of(inspection.method) == models::Target::parameters
+                         ? "move the depths to [calibrate]"
                          : "set sample = true in that inspection too")});
     return;
   }
@@ -155,13 +157,15 @@ Situation situation_of(const Study& study, ResolvedInspections evidence,
   situation.covers = sampled_covers(study, situation.evidence.cover_samples);
   for (const std::size_t i : situation.evidence.cover_samples) inspections[i].readings.clear();
   const models::Prior stated = placed_prior(study, situation);
-  situation.layout = lay_out_map(
-      inspections, with_population(start.prior, situation.covers.population), execution,
-      {situation.evidence.state_samples, study.fill_gaps && first_field(stated).has_value(),
-       study.zone_context ? study.zone_context->places.get() : nullptr});
+  situation.layout =
+      lay_out_map(inspections, with_population(start.prior, situation.covers.population), execution,
+                  {situation.evidence.state_samples, situation.evidence.shares,
+                   study.fill_gaps && first_field(stated).has_value(),
+                   study.zone_context ? study.zone_context->places.get() : nullptr});
   append(situation.warnings, situation.layout.warnings);
   warn_of_clusters(study, inspections, situation.warnings);
   warn_of_one_place(study, situation);
+  warn_of_early_damage(inspections, start.prior, execution.seed, situation.warnings);
   check_place_of_answer(study, situation.layout, situation.warnings);
   if (start.calibration) place_calibration_cores(study, *start.calibration, situation);
 

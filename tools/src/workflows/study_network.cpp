@@ -4,6 +4,7 @@
 
 #include "brine/base/internal/warnings.hpp"
 #include "brine/cpt/internal/assessment.hpp"
+#include "brine/models/internal/stages.hpp"
 #include "workflows/calibrated_prior.hpp"
 #include "workflows/forecast.hpp"
 #include "workflows/situation.hpp"
@@ -12,9 +13,11 @@
 namespace brine {
 namespace {
 
-StudyNetwork written(cpt::Structure structure, const cpt::Question& question,
+StudyNetwork written(const Study& study, cpt::Structure structure, cpt::Question question,
                      const std::vector<std::string>& labels, Warnings warnings,
                      const Execution& execution) {
+  question.other_stages = common_stages(structure.priors);
+  for (models::Prior& prior : structure.priors) prior = at_limit_state(prior, study);
   const cpt::Posterior posterior = cpt::Assessment(std::move(structure), execution).solve(question);
   append(warnings, posterior.warnings());
   return {posterior.network(labels), std::move(warnings)};
@@ -30,7 +33,7 @@ StudyNetwork network_of_system(const Study& study, const Execution& execution) {
       labels.push_back(fmt::format("{}_{}", kind + 1, i));
     }
   }
-  return written(structure,
+  return written(study, structure,
                  {study.times, study.tolerance, cpt::system_failure(structure, system.fails_when)},
                  labels, start.warnings, execution);
 }
@@ -60,8 +63,8 @@ StudyNetwork study_network(const Study& study, const Execution& execution) {
     const bool is_off_map = situation.layout.has_place_off_map && i == situation.layout.counted();
     labels.push_back(is_off_map ? "unpositioned" : std::to_string(i + 1));
   }
-  return written(situation.take_structure(), {study.times, study.tolerance}, labels, warnings,
-                 execution);
+  return written(study, situation.take_structure(), {study.times, study.tolerance}, labels,
+                 warnings, execution);
 }
 
 }  // namespace brine

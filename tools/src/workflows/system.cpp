@@ -10,6 +10,7 @@
 #include "brine/base/internal/parallel.hpp"
 #include "brine/base/internal/warnings.hpp"
 #include "brine/models/internal/curve.hpp"
+#include "brine/models/internal/stages.hpp"
 #include "workflows/calibrated_prior.hpp"
 #include "workflows/forecast.hpp"
 #include "workflows/system_layout.hpp"
@@ -22,6 +23,7 @@ struct SystemAnswer {
   std::vector<ComponentCount> counts;
   std::optional<double> last_change;
   Warnings warnings;
+  std::vector<models::SteelLoss> steel_loss = {};
 };
 
 /// `counted` are the times, among the study's, at which components are counted.
@@ -34,6 +36,10 @@ SystemAnswer system_by_network(const cpt::Assessment& assessment, const cpt::Que
                       std::vector<ComponentCount>(counted.size()),
                       outlook.posterior.last_change(),
                       outlook.warnings};
+  const auto& priors = assessment.structure().priors;
+  if (!counted.empty() && std::ranges::all_of(priors, models::has_corrosion_rate))
+    answer.steel_loss =
+        models::steel_losses(priors[0].model(), outlook.posterior.cases(), study.times);
   std::vector<double> lumps(counted.size() + 1);
   parallel_for(counted.size(), [&](std::size_t i) {
     cpt::SystemCount count = outlook.posterior.system_count(counted[i]);
@@ -44,7 +50,7 @@ SystemAnswer system_by_network(const cpt::Assessment& assessment, const cpt::Que
     answer.warnings.push_back(
         {"lumpy_count",
          fmt::format(
-             "the distribution of the number of depassivated components has a lump for each "
+             "the distribution of the number of failed components has a lump for each "
              "state of the shared node, so its cumulative probabilities may be off by {:.2g}. "
              "Its mean and the system's probability are not affected; mc gives it smooth",
              lump)});
@@ -127,6 +133,39 @@ SystemAnswer system_by_sampling(const models::ComponentSystem& system, const Stu
   return answer;
 }
 
+/// With the inspections, and without them. The first has the warnings of both.
+std::array<SystemAnswer, 2> answers_at(models::Stage stage, SystemLayout layout, const Study& study,
+                                       const std::vector<double>& counted,
+                                       const SystemReliability& plan, const Execution& execution) {
+  models::ComponentSystem& system = layout.system;
+  for (models::Prior& prior : system.priors) prior = models::at_stage(prior, stage);
+  layout.structure.priors = system.priors;
+  const cpt::Assessment assessment(std::move(layout.structure), execution);
+  std::array<SystemAnswer, 2> answers;
+  const auto answer = [&](std::size_t i) {
+    const auto own_counted = i == 0 ? counted : std::vector<double>();
+    if (plan.samples) {
+      answers[i] = system_by_sampling(i == 0 ? system : without_inspections(system), study,
+                                      own_counted, plan, execution);
+      return;
+    }
+    cpt::Question question{study.times, study.tolerance,
+                           cpt::system_failure(assessment.structure(), system.fails_when)};
+    question.without.resize(i == 0 ? 0 : system.inspections.size());
+    std::iota(question.without.begin(), question.without.end(), 0);
+    if (i > 0) question.tolerance = cpt::tolerance_before(assessment, question.tolerance);
+    answers[i] = system_by_network(assessment, question, study, own_counted);
+  };
+  // Sampling fills the threads by itself, and reports its progress.
+  const std::size_t wanted = system.inspections.empty() ? 1 : 2;
+  parallel_chunks(wanted, plan.samples ? wanted : 1, [&](std::size_t begin, std::size_t end) {
+    for (std::size_t i = begin; i < end; ++i) answer(i);
+  });
+  append(answers[0].warnings, answers[1].warnings, "before the inspections, ");
+  if (wanted == 1) answers[1].forecast = answers[0].forecast;
+  return answers;
+}
+
 }  // namespace
 
 CalibratedPrior system_prior(const Study& study, const Execution& execution) {
@@ -154,39 +193,31 @@ SystemReliability assess_system(const Study& study, const SystemOptions& options
     result.samples = options.samples ? *options.samples
                                      : default_system_samples(system, options.method, execution);
   }
-  const cpt::Assessment assessment(std::move(layout.structure), execution);
-
+  for (const models::Prior& prior : system.priors) require_limit_state(prior, study);
   std::vector<double> counted = merged_times(study.times, {});
   if (counted.size() > most_counted) counted = {counted.back()};
-  std::array<SystemAnswer, 2> answers;
-  const auto answer = [&](std::size_t i) {
-    const auto own_counted = i == 0 ? counted : std::vector<double>();
-    if (result.samples) {
-      answers[i] = system_by_sampling(i == 0 ? system : without_inspections(system), study,
-                                      own_counted, result, execution);
-      return;
-    }
-    cpt::Question question{study.times, study.tolerance,
-                           cpt::system_failure(assessment.structure(), system.fails_when)};
-    question.without.resize(i == 0 ? 0 : system.inspections.size());
-    std::iota(question.without.begin(), question.without.end(), 0);
-    if (i > 0) question.tolerance = cpt::tolerance_before(assessment, question.tolerance);
-    answers[i] = system_by_network(assessment, question, study, own_counted);
-  };
-  // Sampling fills the threads by itself, and reports its progress.
-  const std::size_t wanted = system.inspections.empty() ? 1 : 2;
-  parallel_chunks(wanted, result.samples ? wanted : 1, [&](std::size_t begin, std::size_t end) {
-    for (std::size_t i = begin; i < end; ++i) answer(i);
-  });
-  auto& [after, before] = answers;
-  result.prior = result.posterior = after.forecast;
-  result.counts = std::move(after.counts);
-  result.last_change = after.last_change;
-  append(result.warnings, after.warnings);
-  if (system.inspections.empty()) return result;
-
+  const auto [after, before] =
+      answers_at(study.limit_state, layout, study, counted, result, execution);
   result.prior = before.forecast;
-  append(result.warnings, before.warnings, "before the inspections, ");
+  result.posterior = after.forecast;
+  result.counts = after.counts;
+  result.last_change = after.last_change;
+  result.whole_life.steel_loss = after.steel_loss;
+  append(result.warnings, after.warnings);
+  for (const models::Stage stage : common_stages(system.priors)) {
+    StageForecast& own =
+        result.whole_life.stages.emplace_back(StageForecast{stage, result.prior, result.posterior});
+    if (stage == study.limit_state) continue;
+    Warnings warnings;
+    try {
+      const auto other = answers_at(stage, layout, study, {}, result, execution);
+      own = {stage, other[1].forecast, other[0].forecast};
+      warnings = other[0].warnings;
+    } catch (const NoAnswerError& error) {
+      own = unanswered_stage(stage, study, error.what(), warnings);
+    }
+    append_for_stage(result.warnings, warnings, stage);
+  }
   return result;
 }
 

@@ -5,10 +5,12 @@
 
 #include "brine/base/internal/warnings.hpp"
 #include "brine/models/internal/population.hpp"
+#include "brine/models/internal/stages.hpp"
 #include "workflows/covariate_checks.hpp"
 #include "workflows/resolved_inspections.hpp"
 #include "workflows/sharing_checks.hpp"
 #include "workflows/system_layout.hpp"
+#include "workflows/unsuited_readings.hpp"
 
 namespace brine {
 namespace {
@@ -152,6 +154,8 @@ SystemLayout lay_out_system(const Study& study, const models::Prior& calibrated,
   }
   if (settings.groups.empty()) system.priors.push_back(calibrated);
   warn_of_shared_readings(system, warnings);
+  if (system.priors.size() == 1)
+    warn_of_early_damage(system.inspections, system.priors[0], 0, warnings);
   cpt::Structure structure{.priors = system.priors,
                            .inspections = system.inspections,
                            .calibrated = resolved.calibrated};
@@ -164,6 +168,13 @@ SystemLayout lay_out_system(const Study& study, const models::Prior& calibrated,
     }
   }
   return {std::move(system), std::move(structure)};
+}
+
+std::vector<models::Stage> common_stages(std::span<const models::Prior> priors) {
+  auto stages = models::stages_of(priors[0]);
+  for (const models::Prior& prior : priors)
+    stages.resize(std::min(stages.size(), models::stages_of(prior).size()));
+  return stages;
 }
 
 models::ComponentSystem without_inspections(const models::ComponentSystem& system) {

@@ -25,4 +25,7 @@ models::ComponentSystem without_inspections(const models::ComponentSystem& syste
 /// Groups may each supply a parameter that [parameters] leaves out, so each is validated by itself.
 CalibratedPrior system_prior(const Study& study, const Execution& execution);
 
+/// Those that every prior has the parameters of.
+std::vector<models::Stage> common_stages(std::span<const models::Prior> priors);
+
 }  // namespace brine

@@ -7,7 +7,10 @@
 
 #include "brine/base/internal/text.hpp"
 #include "brine/models/internal/inspection_kind.hpp"
+#include "brine/models/internal/prior_predictive.hpp"
+#include "brine/models/internal/stages.hpp"
 #include "brine/models/internal/surface_peak.hpp"
+#include "brine/models/internal/wording.hpp"
 
 namespace brine {
 namespace {
@@ -72,6 +75,48 @@ void warn_of_surface_peaks(std::span<const InspectedCore> cores, Warnings& warni
   warning.message = join(names, " and ") + ": " + warning.message;
   if (stated_singly) warning.message += " beside a file, or by removing their inspections";
   warnings.push_back(std::move(warning));
+}
+
+void check_against_model(const Study& study, const models::InspectionMethod& method,
+                         const std::string& name) try {
+  const models::InspectionKind& kind = models::kind_of(method);
+  if (!study.system || study.system->groups.empty()) return kind.check_prior(study.prior);
+  for (const ComponentGroup& group : study.system->groups) kind.check_prior(group.prior);
+} catch (const InputError& error) {
+  throw InputError(fmt::format("{}: {}", name, error.what()));
+}
+
+void warn_of_early_damage(std::span<const models::Inspection> inspections,
+                          const models::Prior& prior, std::uint64_t seed, Warnings& warnings) {
+  // A finding that is true less often than this has all but no effect.
+  constexpr double least_odds = 0.05;
+  std::optional<models::PriorPredictive> predictive;
+  for (const models::Inspection& inspection : inspections) {
+    const models::Stage stage = models::kind_of(inspection.method).stage;
+    double first = HUGE_VAL;
+    for (const models::Reading& reading : inspection.readings)
+      first = reading.value != 0 ? std::min(first, reading.time) : first;
+    if (stage == models::Stage::depassivation || std::isinf(first)) continue;
+    if (!predictive) predictive.emplace(prior, seed);
+    const models::Alarm alarm = models::StateModel::of(inspection.method).value().alarm();
+    const auto is_too_early = [&](models::Stage one) {
+      return predictive.value().probability(one, first) * alarm.pod < least_odds * alarm.pfa;
+    };
+    if (!is_too_early(stage)) continue;
+    models::Stage unlikely = models::Stage::depassivation;
+    while (!is_too_early(unlikely))
+      unlikely = static_cast<models::Stage>(static_cast<int>(unlikely) + 1);
+    const double chance = predictive.value().probability(unlikely, first);
+    warnings.push_back(
+        {"damage_too_early",
+         fmt::format("{}: {} is seen at {}, when the parameters give {}{} a chance of {}. Unless "
+                     "other readings explain it, it "
+                     "counts as a false alarm; check its time, the cover and corrosion_rate, and "
+                     "whether frost, load or shrinkage caused it",
+                     inspection.name, models::stage_name(stage), models::format_duration(first),
+                     unlikely < stage ? "even " : "", models::stage_name(unlikely),
+                     chance < 1e-6 ? "under 1e-6" : fmt::format("{:.2g}", chance))});
+  }
 }
 
 }  // namespace brine

@@ -15,4 +15,12 @@ void check_proportional_error(const models::Inspection& inspection, const models
 /// Cores whose content rises below the surface, which the models cannot follow.
 void warn_of_surface_peaks(std::span<const InspectedCore> cores, Warnings& warnings);
 
+/// Throws InputError, naming the inspection, if the model has nothing that its method could see.
+void check_against_model(const Study& study, const models::InspectionMethod& method,
+                         const std::string& name);
+
+/// Of cracks and spalls that were seen when the prior leaves next to no chance of them.
+void warn_of_early_damage(std::span<const models::Inspection> inspections,
+                          const models::Prior& prior, std::uint64_t seed, Warnings& warnings);
+
 }  // namespace brine

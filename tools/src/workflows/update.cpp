@@ -63,10 +63,10 @@ void warn_of_no_failures(const Study& study, Update& result) {
   if (!result.sampling || times.empty()) return;
   result.warnings.push_back(
       {"no_failures",
-       fmt::format(
-           "no sample has depassivated at {}, so the 0 there says only that the probability "
-           "is under about {:.1g}; use the method bn",
-           listed_years(times), 3 / result.sampling->effective_samples)});
+       fmt::format("no sample has reached {} at {}, so the 0 there says only that the probability "
+                   "is under about {:.1g}; use the method bn",
+                   models::stage_name(study.limit_state), listed_years(times),
+                   3 / result.sampling->effective_samples)});
 }
 
 /// Where a length is fitted, the readings that it is fitted to are shown.
@@ -76,7 +76,7 @@ std::vector<Variogram> variograms_of(const Study& study, const Update& result) {
   if (std::ranges::none_of(result.fields, is_fitted)) return variograms;
   for (std::size_t i = 0; i < study.inspections.size(); ++i) {
     const models::Inspection& inspection = study.inspections[i].inspection;
-    if (!inspection.mapped || models::kind_of(inspection.method).cored) continue;
+    if (!inspection.mapped || models::kind_of(inspection.method).pointwise) continue;
     const models::EmpiricalVariogram found = models::empirical_variogram(inspection);
     if (!found.distances.empty()) variograms.push_back({i, found.distances, found.semivariances});
   }
@@ -116,7 +116,6 @@ void tidy_result(const Study& study, const Situation& situation, Update& result)
   }
   if (situation.covers.estimate) restore_stated_cover(study.prior, result);
   if (!result.map) return;
-  if (!situation.linkage) widen_for_fitted_populations(study, result.potentials, *result.map);
   result.map->unpositioned_probability.resize(layout.has_place_off_map ? study.times.size() : 0);
   if (!layout.x.empty()) return;
   if (layout.sampled > 0) result.sampled_places = {layout.sampled, result.map->corroding};
@@ -131,6 +130,7 @@ Update update(const Study& study, const UpdateOptions& options, const Execution&
   check_update(study, options);
   ResolvedInspections resolved = resolve_inspections(study);
   CalibratedPrior start = calibrated_prior(study, execution);
+  require_limit_state(start.prior, study);
   Update result{.potentials = resolved.potentials, .warnings = start.warnings};
   if (study.inspections.empty()) {
     result.warnings.push_back(
@@ -142,15 +142,12 @@ Update update(const Study& study, const UpdateOptions& options, const Execution&
   check_cover_samples(study, situation, execution.seed, result);
   if (situation.layout.counted() > 0 || situation.linkage)
     result.map = described_map(situation.layout, situation.evidence.inspections);
-  const UpdateProblem problem{study, situation, options, execution};
-  cpt::Structure structure = situation.take_structure();
-  if (options.method == UpdateMethod::mc) {
-    update_by_sampling(problem, structure, result);
-  } else if (situation.linkage) {
-    update_by_fields(problem, std::move(structure), result);
-  } else {
-    update_by_network(problem, std::move(structure), result);
-  }
+  const UpdateProblem problem{study, situation, options, execution, study.limit_state};
+  solve_stages(problem, situation.take_structure(), result);
+  if (result.map && !situation.linkage)
+    widen_for_fitted_populations(study, result.potentials, *result.map);
+  result.whole_life.stages.push_back(stage_forecast(problem, result));
+  std::ranges::sort(result.whole_life.stages, {}, &StageForecast::stage);
   tidy_result(study, situation, result);
   result.sampled_cover = situation.covers.estimate;
   result.scatter = situation.scatter;

@@ -6,6 +6,7 @@
 #include "brine/base/internal/warnings.hpp"
 #include "brine/cpt/internal/field_posterior.hpp"
 #include "brine/models/internal/curve.hpp"
+#include "workflows/forecast.hpp"
 #include "workflows/update_problem.hpp"
 
 namespace brine {
@@ -51,8 +52,11 @@ void update_by_fields(const UpdateProblem& problem, cpt::Structure structure, Up
   if (situation.links_only_populations && situation.evidence.cover_samples.empty())
     exact.emplace(structure, problem.execution);
   const bool is_spot = structure.is_spot;
-  const cpt::FieldPosterior posterior(std::move(structure), situation.linkage.value(),
-                                      {study.times, study.tolerance}, problem.execution);
+  cpt::Question question{study.times, study.tolerance};
+  question.other_stages = models::stages_of(situation.prior);
+  std::erase(question.other_stages, problem.stage);
+  const cpt::FieldPosterior posterior(std::move(structure), situation.linkage.value(), question,
+                                      problem.execution);
   append(result.warnings, posterior.warnings());
   set_curves(problem, posterior.curves(study.target_reliability), result);
   warn_of_rare_answer(study, is_spot, result);
@@ -69,6 +73,17 @@ void update_by_fields(const UpdateProblem& problem, cpt::Structure structure, Up
   for (std::size_t i = 0; i < study.inspections.size(); ++i) {
     if (const auto offset = posterior.common_offset(i)) result.offsets.push_back({i, *offset});
   }
+  for (const models::Stage stage : question.other_stages) {
+    const cpt::FieldPosterior own = posterior.at_stage(stage);
+    Update other = blank_like(result);
+    set_curves(problem.at(stage), own.curves(study.target_reliability), other);
+    set_elements(at_study_times(own.probabilities(), own.times(), study), study, other.map.value());
+    append_for_stage(result.warnings, other.warnings, stage);
+    result.whole_life.stages.push_back(stage_forecast(problem.at(stage), other));
+  }
+  if (models::has_corrosion_rate(situation.prior))
+    result.whole_life.steel_loss =
+        models::steel_losses(situation.prior.model(), posterior.cases(), study.times);
 }
 
 }  // namespace brine

@@ -40,7 +40,7 @@ void add_effect_of_covers(const UpdateProblem& problem, const cpt::Structure& st
   if (samples.size() > 1) result.probability_without.clear();
   if (samples.empty() || study.inspections.size() < 2 || result.probability_without.empty()) return;
   cpt::Structure unsampled = structure;
-  unsampled.priors = {problem.situation.before};
+  unsampled.priors = {problem.before()};
   const cpt::Posterior others =
       cpt::Assessment(std::move(unsampled), problem.execution)
           .solve({study.times, result.map ? of_the_mean : study.tolerance});
@@ -107,7 +107,7 @@ void set_curves(const UpdateProblem& problem, const cpt::Curves& after, Update& 
   const bool has_learnt = !study.inspections.empty() || problem.situation.covers.estimate;
   cpt::Curves before = after;
   if (has_learnt) {
-    const cpt::Assessment spot(cpt::one_spot(problem.situation.before), problem.execution);
+    const cpt::Assessment spot(cpt::one_spot(problem.before()), problem.execution);
     const cpt::Outlook outlook =
         cpt::outlook_of(spot, {study.times, cpt::tolerance_before(spot, study.tolerance)},
                         study.target_reliability);
@@ -134,15 +134,20 @@ void update_by_network(const UpdateProblem& problem, cpt::Structure structure, U
   const cpt::Outlook after =
       cpt::outlook_of(assessment, {study.times, study.tolerance}, study.target_reliability);
   result.last_change = after.posterior.last_change();
-  set_parameters(after.posterior.parameters(), !result.map, result);
   if (result.map) {
     set_elements(at_study_times(after.posterior.probabilities(), after.posterior.times(), study),
                  study, *result.map);
-    add_map_effects(study, assessment, result);
-  } else {
-    add_spot_effects(study, after.posterior, result);
   }
-  add_effect_of_covers(problem, assessment.structure(), result);
+  if (problem.is_limit_state()) {
+    set_parameters(after.posterior.parameters(), !result.map, result);
+    result.map ? add_map_effects(study, assessment, result)
+               : add_spot_effects(study, after.posterior, result);
+    add_effect_of_covers(problem, assessment.structure(), result);
+    const models::Prior& prior = problem.situation.prior;
+    if (models::has_corrosion_rate(prior))
+      result.whole_life.steel_loss =
+          models::steel_losses(prior.model(), after.posterior.cases(), study.times);
+  }
   set_curves(problem, after, result);
 }
 

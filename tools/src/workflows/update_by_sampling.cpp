@@ -1,5 +1,4 @@
 #include <algorithm>
-#include <tuple>
 
 #include "brine/base/internal/warnings.hpp"
 #include "brine/models/internal/curve.hpp"
@@ -38,7 +37,7 @@ void update_spot_by_sampling(const UpdateProblem& problem, const cpt::Structure&
     const std::size_t samples = std::min<std::size_t>(problem.options.samples, 1U << 18U);
     return settled_curve(std::move(first), study.target_reliability,
                          [&](const auto& times) {
-                           return models::sample_spot(problem.situation.prior, seen,
+                           return models::sample_spot(problem.prior(), seen,
                                                       {times, samples, draw_weights},
                                                       problem.execution)
                                .probability;
@@ -49,9 +48,8 @@ void update_spot_by_sampling(const UpdateProblem& problem, const cpt::Structure&
       settled_times(settled_times(cpt::curve_times(study.times, inspections), {}), observations),
       problem.options.samples, draw_weights};
   const auto after =
-      models::sample_spot(problem.situation.prior, observations, settings, problem.execution);
-  const auto before =
-      models::sample_spot(problem.situation.before, {}, settings, problem.execution);
+      models::sample_spot(problem.prior(), observations, settings, problem.execution);
+  const auto before = models::sample_spot(problem.before(), {}, settings, problem.execution);
   result.curve = {settings.times, after.probability};
   result.prior_curve = {settings.times, before.probability};
   result.sampling = {probabilities_at({settings.times, after.standard_error}, study.times),
@@ -90,13 +88,14 @@ void update_map_by_sampling(const UpdateProblem& problem, const cpt::Structure& 
   const Study& study = problem.study;
   const std::size_t mapped = map.x.size();
   const auto solve_prior = [&](const std::vector<double>& times) {
-    return models::sample_spot(problem.situation.before, {}, {times, problem.options.samples},
+    return models::sample_spot(problem.before(), {}, {times, problem.options.samples},
                                problem.execution)
         .probability;
   };
   models::SampledMap after;
   const auto solve_mean = [&](const std::vector<double>& times) {
-    const auto& [prior, linkage] = std::tie(problem.situation.prior, problem.situation.linkage);
+    const models::Prior prior = problem.prior();
+    const auto& linkage = problem.situation.linkage;
     const models::SamplingSettings settings{times, problem.options.samples};
     after = linkage ? models::sample_linked(prior, structure.inspections, observations, mapped,
                                             *linkage, settings, problem.execution)

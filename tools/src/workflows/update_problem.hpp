@@ -4,6 +4,7 @@
 #include <vector>
 
 #include "brine/cpt/internal/outlook.hpp"
+#include "brine/models/internal/stages.hpp"
 #include "brine/tools/update.hpp"
 #include "workflows/situation.hpp"
 
@@ -14,15 +15,32 @@ struct UpdateProblem {
   /// Its evidence and elements may have been moved into a structure.
   const Situation& situation;
   UpdateOptions options;
-  const Execution& execution;
+  Execution execution;
+  models::Stage stage;
+
+  /// Other stages get only their probabilities and lives.
+  bool is_limit_state() const { return stage == study.limit_state; }
+  models::Prior prior() const { return models::at_stage(situation.prior, stage); }
+  models::Prior before() const { return models::at_stage(situation.before, stage); }
+  UpdateProblem at(models::Stage other) const {
+    return {study, situation, options, {execution.seed, execution.max_bytes}, other};
+  }
 };
 
 /// Each sets the curves, the service lives, and whatever else its method gives. For a map, a
-/// sample or a linked spot, the result already has a map, with its places and readings.
+/// sample or a linked spot, the result already has a map, with its places and readings. The fields
+/// give all stages at once, and the other two only the problem's.
 void update_by_network(const UpdateProblem& problem, cpt::Structure structure, Update& result);
 void update_by_fields(const UpdateProblem& problem, cpt::Structure structure, Update& result);
 void update_by_sampling(const UpdateProblem& problem, const cpt::Structure& structure,
                         Update& result);
+
+/// By whichever of those the problem calls for. The other stages go into the result's `whole_life`.
+void solve_stages(const UpdateProblem& problem, cpt::Structure structure, Update& result);
+/// To be solved for another stage, beside `result`.
+Update blank_like(const Update& result);
+/// What `solved` says of its stage.
+StageForecast stage_forecast(const UpdateProblem& problem, const Update& solved);
 
 /// Sets the curves and the lives from a network's, and the count of a map.
 void set_curves(const UpdateProblem& problem, const cpt::Curves& after, Update& result);

@@ -3,6 +3,7 @@
 #include <algorithm>
 
 #include "brine/base/internal/warnings.hpp"
+#include "brine/models/internal/stages.hpp"
 #include "brine/models/internal/survey_grid.hpp"
 #include "workflows/core_fit.hpp"
 #include "workflows/samples.hpp"
@@ -37,7 +38,7 @@ void warn_of_unseen_overrides(const Zone& zone, const CoreFit& cores, Warnings& 
   for (const std::string& name : zone.own_parameters) {
     const bool calibrated =
         std::ranges::count(cores.fit.parameters, name, &cpt::ParameterEstimate::name) > 0;
-    if (name == "cover" || name == "critical_chloride") continue;
+    if (name == "cover" || name == "critical_chloride" || models::is_of_propagation(name)) continue;
     const char* consequence =
         calibrated
             ? "stands in place of what the cores show; remove it to use them"
@@ -87,6 +88,7 @@ std::vector<Study> zone_studies(const Study& study, const Execution& execution) 
                                       models::all_observations((*covers)[other])});
     }
     studies[i].prior = zone.prior;
+    studies[i].presets = zone.presets;
     for (const auto& [covariate, value] : zone.at) studies[i].at[covariate] = value;
     studies[i].inspections = zone.inspections;
     keep_cores_of_zone(study, i, studies[i], context);

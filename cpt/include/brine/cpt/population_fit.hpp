@@ -64,6 +64,14 @@ struct CoreEstimate {
   std::string misfit;
 };
 
+/// One place whose depth of carbonation was measured, given all the places.
+struct PlaceEstimate {
+  IntervalEstimate carbonation_rate;
+  IntervalEstimate time_exponent;
+  /// What is believed of this place, in the form of a population.
+  models::Population population;
+};
+
 struct StatedPrior {
   std::string unknown;
   std::string distribution;
@@ -99,6 +107,8 @@ struct PopulationFit {
   double effective_states = 0;
   Warnings warnings;
   std::vector<CovariateEffect> effects = {};
+  /// Of carbonation, in place of `cores`.
+  std::vector<PlaceEstimate> places = {};
 };
 
 }  // namespace brine::cpt

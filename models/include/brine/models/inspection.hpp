@@ -11,6 +11,7 @@
 #include <vector>
 
 #include "brine/models/distribution.hpp"
+#include "brine/models/model.hpp"
 
 namespace brine::models {
 
@@ -77,6 +78,14 @@ struct Bound {
 using InspectionMethod = std::variant<CoverSurvey, ChlorideTest, Indication, PotentialThreshold,
                                       PotentialDensities, Bound>;
 
+/// A survey for cracks, or for spalls and hollow sounds. It is an Indication of that stage.
+InspectionMethod damage_survey(Stage stage, const Indication& detection);
+/// A reading is the true depth of carbonation plus `error`, as for a CoverSurvey.
+InspectionMethod carbonation_test(const Distribution& error, double relative_error = 0);
+/// A reading is the corrosion rate times `error_factor` once the steel has depassivated, and a draw
+/// from `passive` before.
+InspectionMethod corrosion_rate_test(const Distribution& error_factor, const Distribution& passive);
+
 struct Reading {
   double value = 0;
   double time = 0;
@@ -126,7 +135,7 @@ void validate(const Inspection& inspection);
 /// As a study writes it, such as "cover", "chloride", "indication", "potential" or "bound".
 std::string kind_name(const InspectionMethod& method);
 
-/// Whether the method sees only if the steel has depassivated: an indication or a potential.
+/// Whether the method sees only if a stage has been reached: an indication or a potential.
 bool sees_state(const InspectionMethod& method);
 
 struct StateLogLikelihood {

@@ -1,5 +1,6 @@
 #pragma once
 
+#include <array>
 #include <cstddef>
 #include <limits>
 #include <optional>
@@ -51,6 +52,16 @@ struct ParameterInfo {
   std::vector<std::string> needs;
 };
 
+/// The limit states, in the order in which they are reached.
+enum class Stage { depassivation, cracking, spalling };
+
+/// As a study writes them.
+inline constexpr std::array<const char*, 3> stage_names{"depassivation", "cracking", "spalling"};
+
+/// corrosion_rate, bar_diameter, cracking_factor and spalling_loss. Any model that has them among
+/// its parameters goes on to cracking and spalling.
+std::vector<ParameterInfo> propagation_parameters();
+
 /// A deterioration model. `values` has a column for each of parameters(), in that order, and one
 /// of them is "cover". Times are times of exposure. Any number of threads may call a model.
 class Model {
@@ -78,7 +89,8 @@ class Model {
 };
 
 /// Chloride ingress by C(x, t) = Ci + (Cs - Ci) erfc(max(x - dx, 0) / (2 sqrt(I(t)))), for
-/// uncracked concrete under a constant surface content. A model of this kind supplies I(t).
+/// uncracked concrete. A surface content that builds up is a sum of such steps. A model of this
+/// kind supplies I(t).
 class IngressModel : public Model {
  public:
   /// The columns that every such model starts with.
@@ -100,10 +112,14 @@ class IngressModel : public Model {
 
   /// I(t) in m2: a column of `out` for each time. It is 0 where the diffusion is not positive.
   void integral(const Columns& values, std::span<const double> times, Columns& out) const;
+  /// Whether the surface content of any case rises over a build_up_time.
+  bool builds_up(const Columns& values) const;
 
  protected:
   /// An own parameter named "convection_depth" is dx.
   explicit IngressModel(const std::vector<ParameterInfo>& own_parameters);
+  /// For the `whole_life`, build_up_time and propagation_parameters() follow the own parameters.
+  IngressModel(const std::vector<ParameterInfo>& own_parameters, bool whole_life);
 
   /// I(t) / D in seconds, for a positive time.
   virtual void effective_time(const Columns& values, double time, std::span<double> out) const = 0;
@@ -111,9 +127,14 @@ class IngressModel : public Model {
  private:
   std::vector<ParameterInfo> parameters_;
   std::optional<std::size_t> convection_column_;
+  std::optional<std::size_t> build_up_column_;
 };
 
-/// "fick", "fib34" or "nilsson". Throws InputError, with the nearest name, for any other.
+/// "fick", "fib34", "nilsson", "life365", "carbonation" or "fib34_carbonation". Throws InputError,
+/// with the nearest name, for any other. The first three end at depassivation, under a constant
+/// surface content.
 const Model& find_model(std::string_view name);
+/// The same, but all have the parameters of propagation, and those of chloride have build_up_time.
+const Model& find_whole_life_model(std::string_view name);
 
 }  // namespace brine::models

@@ -51,6 +51,9 @@ class Prior {
   /// For the library's own use: `posterior` is where the draws came from, or null.
   void set(Population population, std::shared_ptr<const PopulationPosterior> posterior);
 
+  /// For the library's own use: the same beliefs, of a model with the same parameters.
+  Prior with_model(std::shared_ptr<const Model> model) const;
+
   const Model& model() const { return *model_; }
   /// Whether set() gave the parameter a distribution of its own.
   bool is_given(std::size_t parameter) const { return entries_[parameter].given; }
@@ -82,6 +85,7 @@ class Prior {
   std::vector<Entry> entries_;
   std::shared_ptr<const Population> population_;
   std::shared_ptr<const PopulationPosterior> posterior_;
+  std::shared_ptr<const Model> owned_model_;
 };
 
 }  // namespace brine::models

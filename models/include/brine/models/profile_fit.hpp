@@ -48,4 +48,21 @@ struct PowerLaw {
 /// exponent from -5 to 5 fits. Times and coefficients must be positive.
 std::optional<PowerLaw> fit_power_law(std::span<const AgedCoefficient> points);
 
+/// Least squares of log depth of carbonation on log time.
+struct DepthFit {
+  /// One for all places. It is 0.5, with no error, unless the depths are of several ages.
+  double time_exponent = 0.5;
+  std::optional<double> exponent_standard_error;
+  /// For each place, its depth at one year under that exponent; NaN if it has no usable depth.
+  std::vector<double> rates;
+  /// Of those rates.
+  MeanSd rate{};
+  /// The depths that are 0 or only limits, and so have no logarithm.
+  std::size_t left_out = 0;
+};
+
+/// Each profile is a place, whose readings are depths at their own times. Throws InputError if
+/// none can be used.
+DepthFit fit_depths(std::span<const Profile> places);
+
 }  // namespace brine::models

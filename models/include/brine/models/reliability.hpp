@@ -89,4 +89,18 @@ struct ChaosSummary {
   SobolIndices sobol;
 };
 
+/// The bar's loss of radius at one time: its mean, and its 5 %, 50 % and 95 % points.
+struct SteelLoss {
+  double mean = 0;
+  double low = 0;
+  double median = 0;
+  double high = 0;
+};
+
+/// How much of the uncertainty of an answer is due to one parameter, or to the "calibration".
+struct Importance {
+  std::string name;
+  double share = 0;
+};
+
 }  // namespace brine::models

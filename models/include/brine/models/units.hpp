@@ -9,6 +9,7 @@
 namespace brine::models {
 
 inline constexpr double millimetre = 1e-3;
+inline constexpr double micrometre = 1e-6;
 inline constexpr double day = 86400;
 inline constexpr double year = 365.25 * day;
 inline constexpr double millivolt = 1e-3;
@@ -21,7 +22,15 @@ enum class Dimension {
   temperature,
   temperature_difference,
   potential,
-  chloride
+  chloride,
+  /// A loss of radius, in m/s.
+  corrosion_rate,
+  /// The depth of carbonation after one year, in m.
+  carbonation_rate,
+  /// In (m2/s)/(kg/m3).
+  inverse_resistance,
+  /// Of a gas, in kg/m3.
+  concentration
 };
 
 /// The unit that chloride contents are held in, and what is known for converting others to it.
@@ -48,7 +57,7 @@ Conversion conversion(std::string_view unit, Dimension dimension, const Chloride
 /// Reads text such as "40 mm". Only plain numbers and chloride contents may lack a unit.
 double parse_quantity(std::string_view text, Dimension dimension, const ChlorideBasis& basis = {});
 
-/// The unit that results are shown in: mm, year, m2/s, K, mV, or the chloride unit of `basis`.
+/// The unit that results are shown in, such as mm, year, m2/s or the chloride unit of `basis`.
 std::string display_unit(Dimension dimension, const ChlorideBasis& basis = {});
 
 /// A library value in its display unit.

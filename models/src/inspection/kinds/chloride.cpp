@@ -1,5 +1,6 @@
 #include <algorithm>
 
+#include "brine/models/internal/carbonation_model.hpp"
 #include "brine/models/internal/inspection_kind.hpp"
 #include "brine/models/internal/slice.hpp"
 
@@ -10,7 +11,10 @@ namespace {
 class ChlorideKind final : public InspectionKind {
  public:
   ChlorideKind()
-      : InspectionKind({.name = "chloride", .dimension = Dimension::chloride, .cored = true}) {}
+      : InspectionKind({.name = "chloride",
+                        .dimension = Dimension::chloride,
+                        .cored = true,
+                        .pointwise = true}) {}
 
   Target target(const InspectionMethod& /*method*/) const override { return Target::parameters; }
 
@@ -32,6 +36,13 @@ class ChlorideKind final : public InspectionKind {
   std::optional<ReadingModel> reading_model(const InspectionMethod& method) const override {
     const auto& test = std::get<ChlorideTest>(method);
     return ReadingModel(test.error, test.relative_error);
+  }
+
+  void check_prior(const Prior& prior) const override {
+    if (!is_carbonation(prior.model())) return;
+    throw InputError(
+        "a chloride reading says nothing to a model of carbonation; assess chloride in a study of "
+        "its own, with a model such as \"fib34\"");
   }
 };
 

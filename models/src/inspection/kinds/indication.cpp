@@ -6,13 +6,14 @@
 namespace brine::models {
 namespace {
 
-/// Any test that says 1 for corrosion and 0 for none.
-class IndicationKind final : public DepassivationKind {
+/// Any test that says 1 where a stage has been reached, and 0 where it has not.
+class IndicationKind final : public StageKind {
  public:
-  IndicationKind() : DepassivationKind({.name = "indication"}) {}
+  explicit IndicationKind(Stage seen) : StageKind({.name = "indication", .stage = seen}) {}
 
   std::optional<StateModel> state_model(const InspectionMethod& method) const override {
-    const auto& test = std::get<Indication>(method);
+    const auto& test = stage == Stage::depassivation ? std::get<Indication>(method)
+                                                     : added_settings<Indication>(method);
     return StateModel({.threshold = 0.5, .step = 0.5, .pod = test.pod, .pfa = test.pfa});
   }
 
@@ -25,8 +26,15 @@ class IndicationKind final : public DepassivationKind {
 }  // namespace
 
 const InspectionKind& indication_kind() {
-  static const IndicationKind kind;
+  static const IndicationKind kind(Stage::depassivation);
   return kind;
+}
+
+InspectionMethod damage_survey(Stage stage, const Indication& detection) {
+  static const IndicationKind cracks(Stage::cracking);
+  static const IndicationKind spalls(Stage::spalling);
+  if (stage == Stage::depassivation) return detection;
+  return added_method(stage == Stage::cracking ? cracks : spalls, detection);
 }
 
 }  // namespace brine::models

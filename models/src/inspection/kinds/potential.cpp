@@ -4,9 +4,9 @@ namespace brine::models {
 namespace {
 
 /// A half-cell potential against copper sulfate, judged by a threshold or by two densities.
-class PotentialKind final : public DepassivationKind {
+class PotentialKind final : public StageKind {
  public:
-  PotentialKind() : DepassivationKind({.name = "potential", .dimension = Dimension::potential}) {}
+  PotentialKind() : StageKind({.name = "potential", .dimension = Dimension::potential}) {}
 
   std::optional<StateModel> state_model(const InspectionMethod& method) const override {
     if (const auto* densities = std::get_if<PotentialDensities>(&method)) {

@@ -14,11 +14,14 @@ const InspectionKind& chloride_kind();
 const InspectionKind& indication_kind();
 const InspectionKind& potential_kind();
 const InspectionKind& bound_kind();
+const InspectionKind& carbonation_kind();
+const InspectionKind& corrosion_rate_kind();
 
 const InspectionKind& find_kind(std::string_view name) {
   std::vector<std::string> names;
   for (const InspectionKind* kind :
-       {&cover_kind(), &chloride_kind(), &indication_kind(), &potential_kind(), &bound_kind()}) {
+       {&cover_kind(), &chloride_kind(), &indication_kind(), &potential_kind(), &bound_kind(),
+        &carbonation_kind(), &corrosion_rate_kind()}) {
     if (kind->name == name) return *kind;
     names.emplace_back(kind->name);
   }

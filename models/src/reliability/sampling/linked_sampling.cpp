@@ -9,6 +9,7 @@
 #include <numeric>
 
 #include "brine/base/internal/parallel.hpp"
+#include "brine/models/internal/monte_carlo.hpp"
 #include "brine/models/internal/random.hpp"
 #include "brine/models/internal/statistics.hpp"
 #include "reliability/sampling/linked_model.hpp"
@@ -225,18 +226,15 @@ class ChainGroup {
   std::vector<std::vector<double>> log_likelihoods_;
 };
 
-/// 1 where the steel has depassivated: [chain][element][time].
-Columns depassivated_in(const ChainGroup& group, const Model& model, std::size_t elements,
-                        const std::vector<double>& times) {
+/// 1 where the limit state has been reached: [chain][element][time].
+Columns reached_in(const ChainGroup& group, const Model& model, std::size_t elements,
+                   const std::vector<double>& times) {
   Columns states(chains_a_group, elements * times.size());
-  std::vector<double> margins(chains_a_group);
   for (std::size_t element = 0; element < elements; ++element) {
-    const Columns values = group.values(element);
-    for (std::size_t k = 0; k < times.size(); ++k) {
-      model.margin(values, times[k], margins);
-      for (std::size_t chain = 0; chain < chains_a_group; ++chain)
-        states[chain][element * times.size() + k] = margins[chain] <= 0 ? 1 : 0;
-    }
+    const auto onsets = failure_onsets(model, group.values(element), times);
+    for (std::size_t chain = 0; chain < chains_a_group; ++chain)
+      std::ranges::fill(
+          states[chain].subspan(element * times.size(), times.size()).subspan(onsets[chain]), 1.0);
   }
   return states;
 }
@@ -274,7 +272,7 @@ SampledMap sample_linked(const Prior& prior, std::span<const Inspection> inspect
       throw NoAnswerError("no sample can produce the readings; use the method bn");
     for (std::size_t record = 0; record < records; ++record) {
       for (std::size_t k = 0; k < sweeps_a_record; ++k) group.sweep(sweep++);
-      const Columns states = depassivated_in(group, prior.model(), elements.size(), settings.times);
+      const Columns states = reached_in(group, prior.model(), elements.size(), settings.times);
       for (std::size_t chain = 0; chain < chains_a_group; ++chain) {
         const auto sums = shares[number * chains_a_group + chain];
         std::ranges::transform(sums, states[chain], sums.begin(), std::plus());

@@ -10,6 +10,7 @@
 #include "brine/models/internal/inspection_kind.hpp"
 #include "brine/models/internal/monte_carlo.hpp"
 #include "brine/models/internal/sobol.hpp"
+#include "brine/models/internal/stages.hpp"
 #include "brine/models/internal/weights.hpp"
 
 namespace brine::models {
@@ -25,7 +26,7 @@ std::size_t cases_in_a_batch(std::span<const ElementReadings> elements, bool sha
   std::size_t cases = usual_cases;
   for (const ElementReadings& element : elements) {
     for (const auto& [inspection, reading] : element.own) {
-      if (kind_of(inspection->method).cored) cases = cases_with_cores;
+      if (kind_of(inspection->method).pointwise) cases = cases_with_cores;
     }
   }
   while (shared && cases < cases_an_element * elements.size() && cases < most_cases) cases *= 2;
@@ -79,7 +80,7 @@ void MapSampler::group_sets(std::span<const std::vector<Observation>> sets) {
     std::vector<Observation> weighed;
     for (const Observation& observation : sets[set]) {
       const Reading& r = *observation.reading;
-      if (sees_state(observation.inspection->method)) {
+      if (sees_stage(observation.inspection->method, stage_of(space_.prior().model()))) {
         const auto place = std::ranges::lower_bound(edges_, r.time);
         if (place == edges_.end() || *place != r.time) edges_.insert(place, r.time);
         continue;
@@ -98,7 +99,7 @@ MapSampler::StateEvidence MapSampler::state_evidence(
     std::span<const Observation> observations) const {
   StateEvidence evidence{std::vector<double>(edges_.size() + 1)};
   for (const auto& [inspection, reading] : observations) {
-    if (!sees_state(inspection->method)) continue;
+    if (!sees_stage(inspection->method, stage_of(space_.prior().model()))) continue;
     const StateLogLikelihood given = state_log_likelihood(inspection->method, *reading);
     const std::size_t last_active = edge_of(reading->time);
     for (std::size_t state = 0; state <= edges_.size(); ++state) {
@@ -155,7 +156,7 @@ Columns MapSampler::with_free_scores(Columns scores, const Columns& free) const 
 MapSampler::Cases MapSampler::cases_at(const Columns& scores) const {
   Cases cases{.log_ratios = std::vector<double>(cases_)};
   space_.to_values(scores, cases.values);
-  cases.states = depassivation_onsets(space_.prior().model(), cases.values, edges_);
+  cases.states = failure_onsets(space_.prior().model(), cases.values, edges_);
   return cases;
 }
 

@@ -22,7 +22,7 @@ SpotBatch weigh_spot_batch(const Model& model, const Columns& values, std::span<
                            std::span<const double> times) {
   const double log_scale = to_scaled_weights(weights);
   if (log_scale == -HUGE_VAL) return {};
-  const auto states = depassivation_onsets(model, values, times);
+  const auto states = failure_onsets(model, values, times);
   std::vector<double> means(times.size() + 1);
   for (std::size_t i = 0; i < states.size(); ++i) means[states[i]] += weights[i];
   for (std::size_t k = 1; k < means.size(); ++k) means[k] += means[k - 1];

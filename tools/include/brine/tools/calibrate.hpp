@@ -10,7 +10,8 @@
 
 namespace brine {
 
-/// Percentiles of the chloride in a new core, at one depth and time of natural exposure.
+/// Percentiles of the chloride in a new core, at one depth and time of natural exposure. For
+/// carbonation they are of its depth at a new place, and `depth` is 0.
 struct Band {
   double depth = 0;
   double time = 0;
@@ -28,6 +29,8 @@ struct Calibration : cpt::PopulationFit {
   Procedure procedure = Procedure::joint;
   /// At the study's band depths and times, or else at those of its cores.
   std::vector<Band> bands;
+  /// For each of `places`, at the study's band times if it gives any.
+  std::vector<std::vector<Band>> place_bands = {};
 };
 
 /// The service life before inspections along one covariate, with the others as the study sets them.

@@ -42,9 +42,13 @@ struct Prediction {
   std::optional<Calibration> calibration;
   Warnings warnings;
   std::vector<LifeTrend> life_trends = {};
+  /// By the first method.
+  WholeLife whole_life = {};
+  /// For the service life, the greatest first.
+  std::vector<models::Importance> importance = {};
 };
 
-/// The probability of depassivation of one spot, before any of the study's inspections.
+/// The probability of the study's limit state at one spot, before any of its inspections.
 Prediction predict(const Study& study, const PredictOptions& options = {},
                    const Execution& execution = {});
 

@@ -45,6 +45,18 @@ struct StudyInspection {
   std::optional<models::SurveyOffset> offset = {};
   /// Of a chloride inspection. It holds for every core of the study.
   std::optional<std::vector<models::CoreScatter>> scatter = {};
+  /// Its readings stand for a share of the whole area, the hits first. All such inspections are of
+  /// the same places.
+  bool is_share = false;
+};
+
+/// A value that the study left to the presets.
+struct Preset {
+  models::ParameterInfo parameter;
+  models::Distribution distribution;
+  std::string source;
+  /// How well the source was confirmed.
+  std::string standing;
 };
 
 /// A part of a structure that has an answer of its own.
@@ -57,6 +69,20 @@ struct Zone {
   std::vector<StudyInspection> inspections;
   /// These stand in place of the study's.
   models::CovariateValues at = {};
+  std::vector<Preset> presets = {};
+};
+
+/// One of several concretes to design for.
+struct DesignedConcrete {
+  std::string name;
+  models::Prior prior;
+  std::vector<Preset> presets;
+};
+
+struct DesignSettings {
+  double life = 0;
+  /// If there are none, the design is for the study's own prior.
+  std::vector<DesignedConcrete> concretes;
 };
 
 struct ZoneContext;
@@ -83,7 +109,8 @@ struct Study {
   models::ChlorideBasis chloride;
 
   std::optional<CalibrateSettings> calibrate;
-  /// The cores of `[calibrate]`, without the readings above its skip depth.
+  /// The cores of `[calibrate]`, without the readings above its skip depth. For carbonation each is
+  /// a place, whose readings are its depths at their own times.
   std::vector<models::Profile> profiles;
 
   std::vector<double> times;
@@ -107,6 +134,12 @@ struct Study {
   bool fill_gaps = true;
   /// For the library's own use: what the study of one zone has from the others.
   std::shared_ptr<const ZoneContext> zone_context = nullptr;
+
+  /// What the probabilities and the service life are of.
+  models::Stage limit_state = models::Stage::depassivation;
+  /// They are in `prior` already.
+  std::vector<Preset> presets = {};
+  std::optional<DesignSettings> design = {};
 };
 
 /// Throws InputError with the file, the line, the value and the rule.

@@ -28,7 +28,7 @@ struct SystemForecast : Forecast {
   std::vector<std::optional<models::TailFit>> tails;
 };
 
-/// The components that have depassivated at one time, given the inspections.
+/// The components that have reached the limit state at one time, given the inspections.
 struct ComponentCount {
   double time = 0;
   models::CountDistribution distribution;
@@ -38,7 +38,7 @@ struct ComponentCount {
 
 struct SystemReliability {
   SystemMethod method = SystemMethod::bn;
-  /// Of at least `fails_when` components having depassivated, without and with the inspections.
+  /// Of at least `fails_when` components past the limit state, without and with the inspections.
   SystemForecast prior;
   SystemForecast posterior;
   /// At each of the study's times, increasing; at the last alone if there are more than 20.
@@ -48,6 +48,7 @@ struct SystemReliability {
   std::optional<double> last_change;
   std::optional<Calibration> calibration;
   Warnings warnings;
+  WholeLife whole_life = {};
 };
 
 /// The reliability of the study's `system`. Every inspection must name its components.

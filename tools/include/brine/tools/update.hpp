@@ -66,7 +66,7 @@ struct SamplingError {
   double effective_samples = 0;
 };
 
-/// The number of depassivated elements at each time of a curve, with its 90 % interval.
+/// The number of elements past the limit state at each time of a curve, with its 90 % interval.
 struct CorrodingElements {
   std::vector<double> expected;
   std::vector<double> low;
@@ -137,7 +137,7 @@ struct SampledPlaces {
   CorrodingElements corroding;
 };
 
-/// Probabilities are of depassivation. On a map they are means over the elements.
+/// Probabilities are of the study's limit state. On a map they are means over the elements.
 struct Update {
   /// At the study's times.
   std::vector<double> prior_probability;
@@ -177,6 +177,7 @@ struct Update {
   /// How many sweeps of Gibbs sampling solved the network, if it has fields or shared errors.
   /// `last_change` is then the largest standard error.
   std::optional<std::size_t> sweeps = {};
+  WholeLife whole_life = {};
 };
 
 /// The prediction given the study's inspections: for a map if any has positions, else for one spot.

@@ -66,7 +66,15 @@ constexpr std::array roles{
     Role{"potential", Dimension::potential,
          "|potentials|halfcellpotential|halfcell|hcp|corrosionpotential|ecorr|", "|e|voltage|mv|v|",
          "|potential|potentials|hcp|ecorr|"},
-    Role{"indication", Dimension::none, "|indicated|detected|", "|hit|corroding|corrosion|"},
+    Role{"indication", Dimension::none, "|indicated|detected|",
+         "|hit|corroding|corrosion|crack|cracks|cracked|hollow|delaminated|delamination|spalled|"
+         "spalling|"},
+    Role{"carbonation", Dimension::length,
+         "|carbonationdepth|carbonationdepths|depthofcarbonation|carbonateddepth|carbonationfront|"
+         "meancarbonationdepth|",
+         "|depth|depths|xc|dk|"},
+    Role{"corrosion_rate", Dimension::corrosion_rate,
+         "|icorr|vcorr|corrosioncurrent|corrosioncurrentdensity|currentdensity|", "|rate|current|"},
     Role{"value", Dimension::none, "|values|reading|readings|measurement|result|"},
     Role{"diffusion", Dimension::diffusivity,
          "|diffusioncoefficient|diffusivity|apparentdiffusion|apparentdiffusioncoefficient|dapp|da|"

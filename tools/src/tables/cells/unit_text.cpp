@@ -103,7 +103,7 @@ StatedUnit plain_unit(std::string_view text) {
     if (spelling == "m2s-1") spelling = "m2/s";
     for (const auto dimension :
          {Dimension::length, Dimension::time, Dimension::chloride, Dimension::potential,
-          Dimension::diffusivity, Dimension::temperature}) {
+          Dimension::diffusivity, Dimension::temperature, Dimension::corrosion_rate}) {
       if (auto name = models::canonical_unit(spelling, dimension)) {
         return {.name = *name, .dimension = dimension, .electrode = electrode};
       }

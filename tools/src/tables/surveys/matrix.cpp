@@ -133,7 +133,8 @@ class MatrixReader {
   /// A length in the corner of a cover map may be the unit of the readings or of the labels.
   bool corner_gives_reading_unit() const {
     if (corner_.unit.dimension != reading_dimension(options_.kind)) return false;
-    if (options_.kind != "cover" || match(corner_, "cover") != Match::none) return true;
+    if (corner_.unit.dimension != Dimension::length || match(corner_, options_.kind) != Match::none)
+      return true;
     return options_.spacing && lower_case(corner_.name).find_first_of("xy") == std::string::npos;
   }
 

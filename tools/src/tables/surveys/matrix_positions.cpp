@@ -78,7 +78,9 @@ class PositionFinder {
     const auto given = options_.table.units.find(edge.axis);
     if (given == options_.table.units.end()) return stated;
     // In the corner of a cover map, a unit alone may be that of the covers.
-    if (options_.kind == "cover" && is_one_of(stated.name, "|mm|cm|in|")) stated = {};
+    if (reading_dimension(options_.kind) == Dimension::length &&
+        is_one_of(stated.name, "|mm|cm|in|"))
+      stated = {};
     for (const TitleUnit& entry : units_in_titles(evidence_.titles, edge.axis, Dimension::length)) {
       if (entry.is_explicit && !stated.is_known()) stated = entry.unit;
     }

@@ -190,7 +190,7 @@ std::size_t reading_column(const Table& table, const std::string& kind,
 
 std::optional<Measurement> reading_at(const Table& table, std::size_t row, std::size_t column,
                                       const std::string& kind) {
-  if (kind == "cover") return table.censored_number(row, column);
+  if (kind != "potential") return table.censored_number(row, column);
   const auto value = table.number(row, column);
   return value ? std::optional(Measurement{*value}) : std::nullopt;
 }
@@ -344,7 +344,8 @@ ReadingTable read_readings(const std::shared_ptr<const Grid>& grid, const Readin
     throw InputError(grid->name() + ": it holds no complete reading" + sheet_hint(*grid));
   }
   const ReadingSource source{grid->name(), result.warnings};
-  if (options.kind == "cover") check_covers(result.readings, result.unit.name, source);
+  if (reading_dimension(options.kind) == Dimension::length)
+    check_lengths(options.kind, result.readings, result.unit.name, source);
   if (options.kind == "chloride" && frame) {
     check_contents(result.readings, options.chloride, result.unit.name, "", source);
   }

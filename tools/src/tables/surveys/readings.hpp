@@ -26,7 +26,7 @@ struct MatrixLabels {
 
 /// What the study says about the readings in a file. A table may give any of it in columns instead.
 struct ReadingOptions {
-  /// "cover", "chloride", "indication" or "potential".
+  /// As models::kind_name gives it.
   std::string kind;
   models::ChlorideBasis chloride;
   std::optional<double> time;

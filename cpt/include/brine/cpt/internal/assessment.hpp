@@ -11,6 +11,7 @@
 #include "brine/cpt/internal/structure.hpp"
 #include "brine/cpt/resolution.hpp"
 #include "brine/models/internal/counts.hpp"
+#include "brine/models/internal/steel_loss.hpp"
 #include "brine/models/reliability.hpp"
 
 namespace brine::bn {
@@ -18,6 +19,7 @@ class Network;
 }
 
 /// The one network of spots, maps and systems: a structure and its evidence in, a posterior out.
+/// Where this says depassivation, a prior from models::at_stage() puts its own stage.
 namespace brine::cpt {
 
 /// From the probabilities of depassivation in one shared state ([element][time], flat) to the
@@ -40,6 +42,8 @@ struct Question {
   double floor = 0;
   /// The inspections to leave out.
   std::vector<std::size_t> without;
+  /// Other stages that the network is to hold at the same times.
+  std::vector<models::Stage> other_stages = {};
 };
 
 struct DensitySummary {
@@ -121,6 +125,8 @@ class Posterior {
   /// Of a spot, each uncertain parameter. Of a map, those that its elements share, at a place that
   /// was not inspected.
   std::vector<ParameterUpdate> parameters() const;
+  /// The parameters of an element that is picked at random, given all the evidence.
+  models::WeightedValues cases() const;
   /// Of a spot: one for each inspection.
   std::vector<InspectionEffect> effects() const;
   /// Given all the evidence so far. The time node has an edge at each of times() and at each

@@ -10,7 +10,7 @@
 namespace brine::cpt {
 
 /// What the network says of every place, for planning. A state is an interval of the time to
-/// depassivation.
+/// the stage of the structure's model.
 struct Beliefs {
   /// Places with like evidence.
   struct Case {

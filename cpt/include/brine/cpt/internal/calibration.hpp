@@ -48,6 +48,9 @@ CalibrationResult calibrate_joint(const CalibrationProblem& problem, const Execu
 CalibrationResult calibrate_iterative(const CalibrationProblem& problem,
                                       const Execution& execution);
 
+/// Of carbonation. Each profile is a place, whose readings are depths at their own times.
+CalibrationResult calibrate_depths(const CalibrationProblem& problem, const Execution& execution);
+
 /// Pooled histograms as evidence on one set of parameters, with its known bias.
 PopulationFit calibrate_published(const CalibrationProblem& problem, const PublishedGrid& grid,
                                   const Execution& execution);

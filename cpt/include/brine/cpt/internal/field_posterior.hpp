@@ -28,15 +28,18 @@ struct FieldSolution;
 
 class FieldPosterior {
  public:
-  /// `structure` has one prior, and no reading is borrowed. Only the question's times and tolerance
-  /// count. outcomes() can be asked about the `watched` elements. Throws as Assessment::solve does.
+  /// `structure` has one prior, and no reading is borrowed. Only the question's times, tolerance
+  /// and other stages count. outcomes() can be asked about the `watched` elements. Throws as
+  /// Assessment::solve does.
   FieldPosterior(Structure structure, models::Linkage linkage, const Question& question,
                  const Execution& execution, std::vector<std::size_t> watched = {});
 
   const std::vector<double>& times() const;
-  /// Of depassivation, and their standard errors: [element][time], flat.
-  const std::vector<double>& probabilities() const;
-  const std::vector<double>& standard_errors() const;
+  /// The answers for one of the question's other stages, from the same sweeps.
+  FieldPosterior at_stage(models::Stage stage) const;
+  /// Of the stage of the prior's model, and their standard errors: [element][time], flat.
+  const std::vector<double>& probabilities() const { return probabilities_; }
+  std::vector<double> standard_errors() const;
   std::size_t sweeps() const;
   const Warnings& warnings() const;
 
@@ -44,6 +47,7 @@ class FieldPosterior {
   Curves curves(double target_reliability) const;
   /// As Posterior gives them, but with no densities.
   std::vector<ParameterUpdate> parameters() const;
+  models::WeightedValues cases() const;
   std::vector<OutcomeModel> outcomes(std::size_t element,
                                      std::span<const PlannedReading> planned) const;
 
@@ -54,7 +58,12 @@ class FieldPosterior {
   std::vector<IntervalEstimate> covers() const;
 
  private:
+  std::vector<double> of_stage(const std::vector<double>& table) const;
+
   std::shared_ptr<const FieldSolution> solution_;
+  /// Among those that the chains recorded.
+  std::size_t stage_ = 0;
+  std::vector<double> probabilities_;
 };
 
 }  // namespace brine::cpt

@@ -10,14 +10,14 @@
 
 namespace brine::cpt {
 
-/// The chloride in a new core, as it is and as it would be measured.
+/// The chloride in a new core, or its depth of carbonation, as it is and as it would be measured.
 struct PredictiveBand {
   IntervalEstimate content;
   IntervalEstimate reading;
 };
 
 /// By sampling, at each time in turn and within a time at each depth. A reading has the error that
-/// was `estimated`, or else the `given` one, or none.
+/// was `estimated`, or else the `given` one, or none. Carbonation takes one depth, and ignores it.
 std::vector<PredictiveBand> predictive_bands(const models::Prior& prior,
                                              const std::optional<EstimatedError>& estimated,
                                              const std::optional<models::ReadingModel>& given,

@@ -29,7 +29,7 @@ std::vector<double> true_values(const Model& model, const Columns& values,
 void add_log_likelihood(const Observation& observation, std::span<const double> truths,
                         std::span<double> log_weights);
 
-/// The same for any readings taken at one place, and each case of `values`. It asks the model for
+/// The same for any readings taken at one place, and each case of `values`. It asks for
 /// margins where the networks ask for fronts, so that sampling is a check on them.
 void add_log_likelihood(const Model& model, const Columns& values,
                         std::span<const Observation> observations, std::span<double> log_weights);

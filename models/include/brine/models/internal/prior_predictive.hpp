@@ -39,6 +39,8 @@ class PriorPredictive {
   /// A reading is unlikely when its tail probability is under `level`. Only a `survey`, whose
   /// readings are of different places, has shares.
   PredictiveCheck check(const Inspection& inspection, double level, bool survey) const;
+  /// That the stage has been reached.
+  double probability(Stage stage, double time) const;
   /// The low end of a survey of covers, if it holds clearly more readings than the prior expects.
   std::optional<SurveyShare> heavy_low_tail(const Inspection& covers) const;
 

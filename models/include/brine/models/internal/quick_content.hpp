@@ -22,7 +22,8 @@ class QuickContent {
 
  private:
   const Model& model_;
-  const IngressModel* ingress_;
+  /// Null unless the profiles are plain error functions.
+  const IngressModel* ingress_ = nullptr;
   std::optional<std::size_t> convection_;
   const Columns* values_ = nullptr;
   double time_ = 0;
