@@ -24,11 +24,27 @@ def marginal(entry: dict[str, Any]) -> ot.Distribution:
     return ot.Normal(mean, sd)
 
 
+def carbonation_margin(parameters: dict[str, Any], years: float) -> str:
+    """The cover less the depth of fib34_carbonation, with the resistances in mm2/year/(kg/m3)."""
+    dryness = ((1 - parameters["relative_humidity"] ** 5) / (1 - 0.65**5)) ** 2.5
+    curing = float(parameters["curing_time"].removesuffix(" day")) / 7
+    wetness = parameters["driving_rain"] * parameters["time_of_wetness"]
+    return (
+        f"cover - sqrt({2 * dryness * years} * {curing}^curing_exponent"
+        " * (test_factor * inverse_resistance + test_offset) * co2)"
+        f" * {0.0767 / years}^({wetness}^wetness_exponent / 2)"
+    )
+
+
 def limit_state(study: str, years: list[float]) -> tuple[ot.Distribution, ot.Function]:
-    """The distribution, and the critical content less that at the steel at each time."""
+    """The distribution, and the margin against depassivation at each time."""
     content = tomllib.loads((harness.STUDIES / f"{study}.toml").read_text())
     parameters = content["parameters"]
     random = {name: entry for name, entry in parameters.items() if isinstance(entry, dict)}
+    distribution = ot.JointDistribution([marginal(entry) for entry in random.values()])
+    if content["model"]["name"] == "fib34_carbonation":
+        formulas = [carbonation_margin(parameters, t) for t in years]
+        return distribution, ot.SymbolicFunction(list(random), formulas)
     initial = "initial_chloride" if "initial_chloride" in random else "0"
     depth = "max(cover - convection_depth, 0)" if "convection_depth" in random else "cover"
     integral = "diffusion * model_error * {t}" if "model_error" in random else "diffusion * {t}"
@@ -42,7 +58,6 @@ def limit_state(study: str, years: list[float]) -> tuple[ot.Distribution, ot.Fun
         f" * erfc({depth} / (2 * sqrt({integral.format(t=t)})))"
         for t in years
     ]
-    distribution = ot.JointDistribution([marginal(entry) for entry in random.values()])
     return distribution, ot.SymbolicFunction(list(random), formulas)
 
 

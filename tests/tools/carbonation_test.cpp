@@ -107,7 +107,8 @@ TEST_CASE("young depths of 45 real concretes foretell those past ten years") {
     } else if (std::stod(cells[2]) > 10) {
       old[fmt::format("{} {}", cells[0], cells[1])].emplace_back(std::stod(cells[2]),
                                                                  std::stod(cells[3]));
-      if (times.find(cells[2]) == std::string::npos) times += fmt::format("'{} year',", cells[2]);
+      const std::string time = fmt::format("'{} year',", cells[2]);
+      if (times.find(time) == std::string::npos) times += time;
     }
   }
   const auto keys = fmt::format(

@@ -100,7 +100,7 @@ TEST_CASE("presets are never extrapolated or made up") {
        {std::tuple{"0.45", "0.65", "never extrapolated"},
         {"0.45", "0.37", "from 0.40 to 0.60 only"},
         {"CEM I", "CEM II/A", "the presets know only"},
-        {"XS3", "XD2", "no sourced value for surface_chloride"},
+        {"XS3", "XD2", "surface_chloride has no sourced value"},
         {"XS3", "XD3", "surface_chloride needs distance and height"},
         {"CEM I'\nwater_binder = 0.45", "silica fume'\nwater_binder = 0.4", "age_factor"}}) {
     const test::Run run = advice::run(advice::edited(new_pier, {{from, to}}));

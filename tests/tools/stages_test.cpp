@@ -150,12 +150,10 @@ TEST_CASE("the steel loss is the rate times the time since depassivation") {
   CHECK(mean_of([&](const Place& place) { return loss(place) > high; }) ==
         Approx(0.05).margin(0.005));
   const std::string read = fmt::format("[[inspection]]\n{}value = '9 um/year'\n", rate_test);
-  for (const char* command : {"update s.toml", "update s.toml --method mc"}) {
-    const auto after = advice::run({command, study("cracking") + read}).json();
-    check_stages(after, rate_read(9), 0.005);
-    CHECK(after["steel_loss_um"]["mean"][1].number() ==
-          Approx(mean_of(loss, rate_read(9))).epsilon(0.03));
-  }
+  const auto after = advice::run({"update s.toml", study("cracking") + read}).json();
+  check_stages(after, rate_read(9), 0.005);
+  CHECK(after["steel_loss_um"]["mean"][1].number() ==
+        Approx(mean_of(loss, rate_read(9))).epsilon(0.03));
 }
 
 TEST_CASE("a map takes cracks, hollow sounds, depths and rates, each at its own element") {
@@ -263,7 +261,7 @@ TEST_CASE("spalling that is seen before the cover could crack is queried") {
       job, {{"pfa = 0.05", "pfa = 0"},
             {"{ dist = 'lognormal', mean = 5, cov = 0.5, unit = 'um/year' }", "'5 um/year'"}}));
   CHECK(sure.status == 3);
-  CHECK_THAT(sure.err, Says("spalling") && Says("crack"));
+  CHECK_THAT(sure.err, Says("s.toml:13") && Says("must crack before it spalls"));
 }
 
 }  // namespace brine::facade

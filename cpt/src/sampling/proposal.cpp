@@ -73,11 +73,15 @@ void whiten(const Gaussian& gaussian, const models::Columns& scores, models::Col
     const auto score = scores[row];
     const auto offset = offsets[row];
     for (std::size_t i = 0; i < count; ++i) offset[i] = (score[i] - mean) * inverse;
-    for (std::size_t column = 0; column < row; ++column) {
+    // Two columns at a time halve the stores, on which this loop waits.
+    for (std::size_t column = 0; column < row; column += 2) {
+      const std::size_t next = std::min(column + 1, row - 1);
       const double slope = gaussian.at(row, column) * inverse;
-      if (slope == 0) continue;
-      const auto earlier = offsets[column];
-      for (std::size_t i = 0; i < count; ++i) offset[i] -= slope * earlier[i];
+      const double next_slope = next > column ? gaussian.at(row, next) * inverse : 0;
+      if (slope == 0 && next_slope == 0) continue;
+      const auto [one, other] = std::array{offsets[column], offsets[next]};
+      for (std::size_t i = 0; i < count; ++i)
+        offset[i] = offset[i] - slope * one[i] - next_slope * other[i];
     }
   }
 }

@@ -66,6 +66,8 @@ Outlook outlook_by_networks(const Assessment& assessment, const Question& questi
   const bool is_loose = question.outcome || assessment.is_calibrated();
   const bool is_strict = question.outcome && !assessment.is_calibrated();
   coarse.tolerance = {(is_loose ? 8 : 3) * fine.absolute, (is_strict ? 3 : 5) * fine.relative};
+  if (question.is_aside && !question.outcome)
+    coarse.tolerance = {8 * fine.absolute, 15 * fine.relative};
   std::optional<Posterior> rough;
   Warnings of_curve;
   std::map<double, double> known;

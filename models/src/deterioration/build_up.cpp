@@ -47,27 +47,31 @@ const std::array<double, BuildUp::steps>& BuildUp::weights() { return ramp_rule(
 BuildUp::BuildUp(const IngressModel& model, const Columns& values, double latest)
     : durations_(values[model.parameter_index("build_up_time")]),
       integrals_([&](auto times, Columns& out) { model.integral(values, times, out); }, latest),
+      log_integral_(values.cases()),
       height_(values.cases()),
       steepness_(steps, values.cases()) {}
 
-void BuildUp::set_time(double time) {
+void BuildUp::set_time(double time) { set_times(std::vector(height_.size(), time)); }
+
+void BuildUp::set_times(std::span<const double> times) {
   // Stands for no time at all, and for no ingress since a step.
   constexpr double least = 1e-30;
   const std::size_t cases = height_.size();
   std::vector<double> log_rise(cases);
   for (std::size_t i = 0; i < cases; ++i) {
-    height_[i] = durations_[i] > time ? time / durations_[i] : 1;
-    log_rise[i] = std::max(least, std::min(durations_[i], time));
+    height_[i] = durations_[i] > times[i] ? times[i] / durations_[i] : 1;
+    log_rise[i] = std::max(least, std::min(durations_[i], times[i]));
+    log_integral_[i] = std::max(least, times[i]);
   }
   vector_math::log(log_rise);
-  std::vector<double> now(cases, std::log(std::max(time, least)));
-  integrals_.at(now, now);
+  vector_math::log(log_integral_);
+  integrals_.at(log_integral_, log_integral_);
   for (std::size_t k = 0; k < steps; ++k) {
     const auto column = steepness_[k];
     const double log_share = ramp_rule().log_shares[k];
     for (std::size_t i = 0; i < cases; ++i) column[i] = log_rise[i] + log_share;
     integrals_.at(column, column);
-    for (std::size_t i = 0; i < cases; ++i) column[i] -= now[i];
+    for (std::size_t i = 0; i < cases; ++i) column[i] -= log_integral_[i];
     vector_math::exp(column);
     for (double& passed : column) passed = 1 / std::max(1 - passed, least);
     vector_math::sqrt(column);

@@ -109,7 +109,10 @@ void set_curves(const UpdateProblem& problem, const cpt::Curves& after, Update& 
   if (has_learnt) {
     const cpt::Assessment spot(cpt::one_spot(problem.before()), problem.execution);
     const cpt::Outlook outlook =
-        cpt::outlook_of(spot, {study.times, cpt::tolerance_before(spot, study.tolerance)},
+        cpt::outlook_of(spot,
+                        {.times = study.times,
+                         .tolerance = cpt::tolerance_before(spot, study.tolerance),
+                         .is_aside = !problem.is_limit_state()},
                         study.target_reliability);
     before = {outlook.curve, outlook.service_life, {}, {}, {}, outlook.warnings};
   }
@@ -131,8 +134,10 @@ void set_curves(const UpdateProblem& problem, const cpt::Curves& after, Update& 
 void update_by_network(const UpdateProblem& problem, cpt::Structure structure, Update& result) {
   const Study& study = problem.study;
   const cpt::Assessment assessment(std::move(structure), problem.execution);
-  const cpt::Outlook after =
-      cpt::outlook_of(assessment, {study.times, study.tolerance}, study.target_reliability);
+  const cpt::Outlook after = cpt::outlook_of(
+      assessment,
+      {.times = study.times, .tolerance = study.tolerance, .is_aside = !problem.is_limit_state()},
+      study.target_reliability);
   result.last_change = after.posterior.last_change();
   if (result.map) {
     set_elements(at_study_times(after.posterior.probabilities(), after.posterior.times(), study),

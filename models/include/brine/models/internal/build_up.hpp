@@ -21,6 +21,9 @@ class BuildUp {
   BuildUp(const IngressModel& model, const Columns& values, double latest);
 
   void set_time(double time);
+  /// One for each case.
+  void set_times(std::span<const double> times);
+  std::span<const double> log_integral() const { return log_integral_; }
   /// The share of its full content that the surface has reached.
   std::span<const double> height() const { return height_; }
   std::span<const double> steepness(std::size_t step) const { return steepness_[step]; }
@@ -36,6 +39,7 @@ class BuildUp {
 
   std::span<const double> durations_;
   TimeCurves integrals_;
+  std::vector<double> log_integral_;
   std::vector<double> height_;
   Columns steepness_;
 };

@@ -22,13 +22,15 @@ class Propagation {
   void fronts(Stage stage, std::span<const double> times, Columns& out) const;
 
  private:
-  /// From depassivation to the stage it takes column 0, plus column 1 times the cover.
+  /// Beside the front's advance, the stage takes column 0, plus column 1 times the cover.
   Columns delays(Stage stage) const;
   TimeCurves advance_of_front(double latest);
+  TimeCurves advance_under_build_up(const IngressModel& model, double latest);
 
   const Model* model_;
   const Columns* values_;
-  /// Where the front stands at the start, or infinite if it never moves; and how far it has moved.
+  /// When the front appears; where, or infinite if it never moves; and how far it has moved since.
+  std::vector<double> waits_;
   std::vector<double> starts_;
   TimeCurves advance_;
 };
