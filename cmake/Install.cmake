@@ -19,8 +19,8 @@ if(PROJECT_IS_TOP_LEVEL)
   set(CPACK_GENERATOR DEB)
   set(CPACK_PACKAGE_CONTACT "The brine authors")
   set(CPACK_PACKAGE_DESCRIPTION
-      "Calibrates models of chloride ingress on cores, predicts when reinforcement\n"
-      "will start to corrode, and updates the prediction with inspections.")
+      "Calibrates models of chloride ingress and carbonation, predicts when\n"
+      "reinforcement will corrode, and updates the prediction with inspections.")
   string(JOIN "" CPACK_PACKAGE_DESCRIPTION ${CPACK_PACKAGE_DESCRIPTION})
   set(CPACK_STRIP_FILES ON)
   set(CPACK_DEBIAN_FILE_NAME DEB-DEFAULT)
