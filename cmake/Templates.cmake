@@ -26,7 +26,9 @@ function(brine_embed_presets target file)
   file(CONFIGURE OUTPUT built_in_presets.cpp @ONLY CONTENT [[
 #include "study/presets.hpp"
 
-std::string_view brine::io::built_in_presets() { return R"brine(@content@)brine"; }
+constexpr std::string_view presets_text = R"brine(@content@)brine";
+
+std::string_view brine::io::built_in_presets() { return presets_text; }
 ]])
   target_sources(${target} PRIVATE ${CMAKE_CURRENT_BINARY_DIR}/built_in_presets.cpp)
 endfunction()

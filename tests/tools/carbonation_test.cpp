@@ -91,6 +91,31 @@ TEST_CASE("depths take zones and covariates") {
   CHECK(first_probability(zones[1]) == Approx(carbonated(3 * std::exp(0.15))).margin(0.05));
 }
 
+TEST_CASE("a zone's own exponent keeps the depths that were measured there") {
+  const auto at_25_years = [](const std::string& zone) {
+    const auto got = advice::run(
+        advice::edited({"predict s.toml", depths_study + "[structure]\nzones = 'Side'\n" + zone,
+                        synthetic_depths({25}, 0.5)},
+                       {{"50 year", "25 year"}, {"30 mm", "18 mm"}}));
+    for (const auto& own : got.json()["zones"].items()) {
+      if (own["name"].text() == "North") return first_probability(own);
+    }
+    return 0.0;
+  };
+  const double plain = at_25_years("");
+  CHECK(plain == Approx(0.23).margin(0.04));
+  CHECK(at_25_years("[[structure.zone]]\nname = 'North'\nparameters = { time_exponent = 0.35 }") ==
+        Approx(plain).margin(0.01));
+}
+
+TEST_CASE("places whose numbers start again on each face are queried") {
+  advice::follow(
+      {{"are taken as one place",
+        {"fit t.csv", "", "core,face,time [year],depth of carbonation [mm]\n1,N,25,5\n1,S,25,20\n"},
+        {{{"fit", "fit --column core=face,core"}}},
+        {"places 1 carbonation_rate", 4, 1e-9}}});
+}
+
 TEST_CASE("young depths of 45 real concretes foretell those past ten years") {
   const auto file = test::shared_file("data/carbonation/natural-india.csv");
   if (!file) return;

@@ -109,6 +109,40 @@ TEST_CASE("presets are never extrapolated or made up") {
   }
 }
 
+TEST_CASE("what a study says of its concrete is never passed over in silence") {
+  for (const auto& [edits, code] : std::vector<std::pair<advice::Edits, std::string>>{
+           {{advice::under("[concrete]", "nominal_cover = '30 mm'")}, "concrete_key_unused"},
+           {{advice::under("[concrete]", "distance = '1 m'\nheight = '1 m'")},
+            "concrete_key_unused"},
+           {{advice::under("[parameters]", "reference_age = '1 year'")}, "preset_at_other_age"},
+           {{{"XS3", "XC4"}, advice::under("[parameters]", "surface_chloride = 2")},
+            "exposure_unsuited"}})
+    CHECK(advice::run(advice::edited(new_pier, edits)).warns(code));
+  CHECK_THAT(advice::run(advice::edited(new_pier, {{"fib34", "life365"},
+                                                   {"'CEM I'", "'CEM III/B'\nfly_ash = 15"}}))
+                 .err,
+             Says("life365 needs slag"));
+}
+
+TEST_CASE("a zone's cores are read with the convection depth of its own exposure") {
+  advice::Job job = advice::edited(new_pier, {{"'70 mm'", "'50 mm'"}});
+  job.study +=
+      "[structure]\nzones = 'Zone'\n[calibrate]\nprofiles = 't.csv'\nskip_depth = '9 mm'\n";
+  std::istringstream rows(cores_under_build_up({20, 20.1}, 1e-3));
+  for (std::string row; std::getline(rows, row);)
+    job.table += fmt::format("{},{}\n", row,
+                             job.table.empty()        ? "Zone"
+                             : row.starts_with("20-") ? "Deck"
+                                                      : "Pile");
+  const auto of_deck = [](const advice::Job& one) {
+    const auto zones = advice::run(one).json()["zones"];
+    return zones[zones[0]["name"].text() == "Deck" ? 0 : 1]["probability"][0].number();
+  };
+  const double expected = of_deck(advice::edited(job, {{"XS3", "XS1"}}));
+  job.study += "[[structure.zone]]\nname = 'Deck'\nconcrete = { exposure = 'XS1' }\n";
+  CHECK(of_deck(job) == Approx(expected).margin(0.01));
+}
+
 TEST_CASE("a preset gives cores of one age their age factor") {
   advice::Job job = advice::edited(new_pier, {{"predict s", "calibrate s"}, {"XS3", "XS1"}});
   job.study += "[calibrate]\nprofiles = 't.csv'\n";

@@ -253,6 +253,15 @@ TEST_CASE("a stage that lacks its parameters is refused, and they are named") {
       Says("s.toml:1") && Says("needs spalling_loss"));
 }
 
+TEST_CASE("a survey of damage that names no stage, or that shrinks, is queried") {
+  const advice::Job job{"update s.toml", study("cracking") + survey("spalling", 40, "share = 0.2")};
+  CHECK(advice::run(advice::edited(job, {{"of = 'spalling'", ""}})).warns("stage_not_stated"));
+  for (const auto& [later, shrinks] : {std::pair{"share = 0.03", true}, {"share = 0.18", false}}) {
+    CHECK(advice::run({job.command, job.study + survey("spalling", 45, later)})
+              .warns("damage_shrinks") == shrinks);
+  }
+}
+
 TEST_CASE("spalling that is seen before the cover could crack is queried") {
   const advice::Job job{"update s.toml",
                         study("spalling") + survey("spalling", 1, "indicated = true")};

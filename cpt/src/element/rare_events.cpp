@@ -253,8 +253,8 @@ RareParts rare_event_parts(const ElementModel& element, const Gaussian& base,
   };
   // The stage that is asked about comes first, as the parts are limited.
   std::array stages{Stage::spalling, Stage::cracking, Stage::depassivation};
-  std::ranges::stable_partition(
-      stages, [&](Stage stage) { return stage == models::stage_of(element.model()); });
+  std::stable_partition(stages.begin(), stages.end(),
+                        [&](Stage stage) { return stage == models::stage_of(element.model()); });
   for (const auto& cover_score : events.cover_scores) {
     for (const Stage stage : stages) {
       const auto& survivals = events.survival_times[stage];

@@ -56,7 +56,7 @@ TimeCurves Propagation::advance_under_build_up(const IngressModel& model, double
       for (std::size_t i = 0; i < work.size(); ++i) out[k][i] *= 2 * work[i];
     }
   };
-  return {advances, latest};
+  return {advances, latest, true};
 }
 
 /// Any other front that is nowhere at first advances from 0.

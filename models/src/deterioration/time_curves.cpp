@@ -8,24 +8,25 @@
 
 namespace brine::models {
 
-TimeCurves::TimeCurves(const Evaluate& evaluate, double latest) {
+TimeCurves::TimeCurves(const Evaluate& evaluate, double latest, bool is_dear) {
   // Nothing that is modelled happens within a week, so earlier times need no knots.
-  constexpr double earliest = 7 * day;
+  const double earliest = (is_dear ? 60 : 7) * day;
   // Three times that span any life tell a power law from any other curve.
   constexpr double probe_step = 5;
   // With two knots to each doubling, the built-in models' fronts err by under 0.1 %.
-  constexpr double knot_step = std::numbers::ln2 / 2;
+  const double knot_step = std::numbers::ln2 / (is_dear ? 1 : 2);
   // A curve that is still 0 at one knot rises to the next with this power. That halves the error in
   // the time at which it starts.
   constexpr double steepest = 8;
-  tabulate(evaluate, std::log(earliest), probe_step, 3);
-  if (!is_straight()) {
+  if (!is_dear) tabulate(evaluate, std::log(earliest), probe_step, 3);
+  if (is_dear || !is_straight()) {
     const double span = std::log(std::max(latest, year) / earliest);
-    tabulate(evaluate, first_, knot_step, static_cast<std::size_t>(span / knot_step) + 3);
+    tabulate(evaluate, std::log(earliest), knot_step,
+             static_cast<std::size_t>(span / knot_step) + 3);
     for (std::size_t k = knots_.columns() - 1; k-- > 0;) {
       std::ranges::transform(
           knots_[k], knots_[k + 1], knots_[k].begin(),
-          [](double own, double next) { return std::max(own, next - steepest * knot_step); });
+          [&](double own, double next) { return std::max(own, next - steepest * knot_step); });
     }
     find_bends();
   }

@@ -34,25 +34,65 @@ Section presets_file(const Concrete& concrete, Study& study) {
   return Section::parse(read_text(file, limits::study_bytes), file);
 }
 
-void refuse_unused_keys(const Concrete& concrete, const std::string& model,
-                        const std::vector<std::string>& stated,
-                        const std::vector<Preset>& presets) {
+/// Zones read the same keys again.
+void warn_once(Warning warning, Warnings& warnings) {
+  if (std::ranges::count(warnings, warning.message, &Warning::message) == 0)
+    warnings.push_back(std::move(warning));
+}
+
+/// `used` are the keys that gave a preset. Unless the concrete `is_whole`, a zone may yet use
+/// others.
+void check_unused_keys(const Concrete& concrete, const std::string& model,
+                       const std::vector<std::string>& stated, const std::vector<std::string>& used,
+                       bool is_whole, Warnings& warnings) {
   for (const char* key : {"fly_ash", "slag", "silica_fume", "monthly_temperatures"}) {
     const auto entry = concrete.find(key);
     if (entry && model != "life365")
       entry->fail(fmt::format("{} has a use only with the model life365", key));
   }
-  const auto is_preset = [&](const std::string& name) {
-    return std::ranges::any_of(presets,
+  for (const auto& [key, parameter] : {std::pair{"migration_coefficient", "diffusion"},
+                                       {"nominal_cover", "cover"},
+                                       {"monthly_temperatures", "temperature"},
+                                       {"distance", "surface_chloride"}}) {
+    const auto entry = concrete.find(key);
+    const bool is_overruled = std::ranges::count(stated, parameter) > 0;
+    if (!entry || std::ranges::count(used, key) > 0 || !(is_overruled || is_whole)) continue;
+    warn_once(
+        {"concrete_key_unused",
+         fmt::format(
+             "{}: {} changes nothing{}", entry->place(), key,
+             is_overruled
+                 ? fmt::format(", because {} is given among the parameters; remove one of the two",
+                               parameter)
+                 : " with this model and exposure; check those, or remove it")},
+        warnings);
+  }
+}
+
+/// The classes of EN 206 that start with XC are those of carbonation. Empty if the model suits.
+std::string why_unsuited(const std::string& exposure, const models::Model& model) {
+  if (models::is_carbonation(model) && (exposure.starts_with("XS") || exposure.starts_with("XD")))
+    return exposure +
+           " is a class with salt, which usually reaches the steel before carbonation does; check "
+           "it with the model fib34";
+  if (!models::is_carbonation(model) && exposure.starts_with("XC"))
+    return exposure + " is a class of carbonation, for which the model is fib34_carbonation";
+  return "";
+}
+
+void check_reference_age(const ConcretePrior& result, Warnings& warnings) {
+  const auto is_preset = [&](const char* name) {
+    return std::ranges::any_of(result.presets,
                                [&](const Preset& preset) { return preset.parameter.name == name; });
   };
-  for (const auto& [key, parameter] :
-       {std::pair{"migration_coefficient", "diffusion"}, {"distance", "surface_chloride"}}) {
-    const auto entry = concrete.find(key);
-    if (!entry || is_preset(parameter) || std::ranges::count(stated, parameter) > 0) continue;
-    if (concrete.find("height") || std::string_view(key) != "distance")
-      entry->fail(fmt::format("{} has no use with this model and exposure", key));
-  }
+  const auto age = result.prior.model().find_parameter("reference_age");
+  if (!age || !is_preset("diffusion")) return;
+  // A month passes for 28 days.
+  if (std::abs(result.prior.distribution(*age).mean() / (28 * models::day) - 1) < 0.1) return;
+  warn_once({"preset_at_other_age",
+             "the preset of diffusion holds at 28 days, but reference_age takes it for that of "
+             "another age; remove reference_age, or give diffusion too"},
+            warnings);
 }
 
 /// A study with no unit of its own takes that of its first preset.
@@ -62,7 +102,12 @@ models::Conversion preset_conversion(const Section& root, const Concrete& concre
     study.chloride.unit = unit;
     const auto stated = stated_names(root.find("parameters"));
     const auto is_content = [](const std::string& name) { return name.ends_with("_chloride"); };
-    if (root.has("inspection") || study.calibrate || std::ranges::any_of(stated, is_content))
+    const auto reads_contents = [](const Section& inspection) {
+      const auto kind = inspection.find("kind");
+      return kind && (lower_case(kind->text()) == "chloride" || inspection.has("parameter"));
+    };
+    if (study.calibrate || std::ranges::any_of(stated, is_content) ||
+        std::ranges::any_of(root.sections("inspection"), reads_contents))
       concrete.entry().fail(
           "presets need chloride_unit under [model], to be in the unit of the study's own "
           "contents");
@@ -71,8 +116,8 @@ models::Conversion preset_conversion(const Section& root, const Concrete& concre
     return models::conversion(unit, preset.parameter.dimension, study.chloride);
   } catch (const InputError& error) {
     if (!concrete.is_described()) throw;
-    concrete.entry().fail(
-        fmt::format("for the preset of {}, {}", preset.parameter.name, error.what()));
+    concrete.entry().fail(fmt::format("the preset of {} is in {}, and {}", preset.parameter.name,
+                                      unit, error.what()));
   }
 }
 
@@ -113,6 +158,7 @@ void add_presets(const Section& root, const Concrete& concrete,
     return std::ranges::count(stated, name) > 0;
   };
   std::vector<std::string> missing;
+  std::vector<std::string> used;
   for (const models::ParameterInfo& info : model.parameters()) {
     const auto needs_it = [&](const models::ParameterInfo& other) {
       return std::ranges::count(other.needs, info.name) > 0;
@@ -120,7 +166,8 @@ void add_presets(const Section& root, const Concrete& concrete,
     const auto user = std::ranges::find_if(model.parameters(), needs_it);
     if (is_stated(info.name) || (user != model.parameters().end() && !is_stated(user->name)))
       continue;
-    auto [preset, unit, lacking] = table.find(info);
+    auto [preset, unit, lacking, keys] = table.find(info);
+    used.insert(used.end(), keys.begin(), keys.end());
     if (!preset) {
       if (must_be_given(info, study)) missing.push_back(why_missing(info.name, table, lacking));
       continue;
@@ -130,11 +177,14 @@ void add_presets(const Section& root, const Concrete& concrete,
     result.prior.set(info.name, preset->distribution);
     result.presets.push_back(std::move(*preset));
   }
-  refuse_unused_keys(concrete, model.name(), stated, result.presets);
+  check_unused_keys(concrete, model.name(), stated, used, must_be_whole, study.warnings);
+  const std::string unsuited = why_unsuited(table.exposure(), model);
+  if (!unsuited.empty()) warn_once({"exposure_unsuited", unsuited}, study.warnings);
   if (missing.empty() || !must_be_whole || !concrete.is_described()) return;
   concrete.entry().fail(
-      fmt::format("the presets cannot fill in everything: {}. Give {} under [parameters]",
-                  join(missing, "; "), missing.size() > 1 ? "those" : "it"));
+      fmt::format("the presets cannot fill in everything: {}. Give {} under [parameters]{}",
+                  join(missing, "; "), missing.size() > 1 ? "those" : "it",
+                  unsuited.empty() ? "" : ". " + unsuited));
 }
 
 }  // namespace
@@ -171,6 +221,7 @@ ConcretePrior read_prior(const Section& root, Study& study,
   if (own_concrete) study.warnings.resize(warned);
   if (own_parameters)
     result.own_parameters = read_parameters(own_parameters->section(), study, result.prior);
+  check_reference_age(result, study.warnings);
   if (!study.calibrate || model.name() != "fib34_carbonation") return result;
   result.prior =
       root.require("calibrate").checked([&] { return models::as_power_law(result.prior); });

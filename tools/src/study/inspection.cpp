@@ -7,6 +7,7 @@
 #include "brine/models/internal/inspection_kind.hpp"
 #include "brine/models/internal/measurement_error.hpp"
 #include "brine/models/pod.hpp"
+#include "study/damage_checks.hpp"
 #include "study/dependence.hpp"
 #include "study/inspection.hpp"
 #include "study/sections.hpp"
@@ -279,6 +280,7 @@ ReadingZones read_inspection(const Section& section, Study& study) {
   if (const auto components = section.find("components")) {
     result.components = read_components(*components, study);
   }
+  check_damage_survey(section, result, study);
   study.inspections.push_back(std::move(result));
   return zones;
 }

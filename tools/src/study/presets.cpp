@@ -34,6 +34,14 @@ std::vector<double> numbers_in(const Entry& list) {
   return numbers;
 }
 
+std::vector<std::string> further_needs(const Section& row) {
+  std::vector<std::string> keys;
+  if (const auto needs = row.find("needs")) {
+    for (const Entry& key : needs->list()) keys.push_back(key.text());
+  }
+  return keys;
+}
+
 double addition(const Concrete& concrete, const char* key, double most) {
   const auto entry = concrete.find(key);
   if (!entry) return 0;
@@ -112,17 +120,20 @@ PresetTable::PresetTable(const Section& file, const Concrete& concrete, std::str
                     "cov",       "min",          "max",       "water_binder", "binder_factors",
                     "formula",   "coefficients", "prior_cov", "source",       "standing"});
   }
-  const models::Life365Mix mix = life365_mix(concrete);
-  const bool is_blended =
-      !binder_.empty() && binder_ != file.require("binders").section().entries()[0].key();
-  if (model_ != "life365" || !is_blended || mix.fly_ash + mix.slag + mix.silica_fume > 0) return;
-  concrete.entry().fail(
-      "life365 needs the additions of the binder in per cent; give fly_ash, slag or silica_fume");
+  if (model_ != "life365" || binder_.empty()) return;
+  for (const char* key : {"fly_ash", "slag", "silica_fume"}) {
+    if (lists_name(file.require("binders").section().require(binder_), key) && !concrete.find(key))
+      concrete.entry().fail(
+          fmt::format("with {}, life365 needs {} in per cent of the binder", binder_, key));
+  }
 }
 
 std::string PresetTable::known_name(const Section& file, const char* table, const char* key) const {
   const auto given = concrete_->find(key);
   if (!given) return "";
+  if (!file.has(table))
+    file.entry().fail(fmt::format(
+        "the presets have no [{}]; start from the file that brine init presets writes", table));
   std::vector<std::string> known;
   for (const Entry& entry : file.require(table).section().entries()) {
     if (letters_of(entry.key()) == letters_of(given->text()) || lists_name(entry, given->text()))
@@ -145,9 +156,7 @@ bool PresetTable::fits(const Section& row, std::vector<std::string>& lacking) co
   if (row.has("binders") || row.has("binder_factors")) needed.emplace_back("binder");
   if (row.has("water_binder")) needed.emplace_back("water_binder");
   if (row.has("exposures")) needed.emplace_back("exposure");
-  if (const auto more = row.find("needs")) {
-    for (const Entry& key : more->list()) needed.push_back(key.text());
-  }
+  std::ranges::copy(further_needs(row), std::back_inserter(needed));
   std::erase_if(needed, [&](const std::string& key) { return concrete_->find(key).has_value(); });
   // Later rows are the more general ones, and so the better advice.
   lacking = needed;
@@ -244,7 +253,9 @@ PresetTable::Finding PresetTable::find(const models::ParameterInfo& parameter) c
     }
     const auto unit = row.find("unit");
     return {Preset{parameter, distribution_of(row), row.require("source").text(), standing},
-            unit ? unit->text() : ""};
+            unit ? unit->text() : "",
+            {},
+            further_needs(row)};
   }
   return finding;
 }

@@ -41,12 +41,15 @@ class PresetTable {
     std::string unit;
     /// Otherwise, the keys of the concrete that might have given one.
     std::vector<std::string> lacking = {};
+    /// Those that it needed, beside the mix and the exposure.
+    std::vector<std::string> used = {};
   };
 
   /// Throws InputError for a w/c outside the table.
   Finding find(const models::ParameterInfo& parameter) const;
   /// Such as "CEM I and XD2".
   std::string describe() const;
+  const std::string& exposure() const { return exposure_; }
 
  private:
   std::string known_name(const Section& file, const char* table, const char* key) const;

@@ -93,21 +93,14 @@ void share_out(StudyInspection whole, const ZoneNumbers& zone_of_reading, Study&
   }
 }
 
-/// What the cores calibrate is not the zone's own, though its preset may differ.
-void read_own_concrete(const Section& root, const Section& keys, Zone& zone, Study& study) {
-  keys.require("concrete").section().allow_only(concrete_keys());
-  ConcretePrior own =
-      read_prior(root, study, keys.require("concrete").section(), keys.find("parameters"));
+/// `concrete` is the zone's own, or else the study's.
+void read_own_concrete(const Section& root, const Section& concrete, const Section& keys,
+                       Zone& zone, Study& study) {
+  concrete.allow_only(concrete_keys());
+  ConcretePrior own = read_prior(root, study, concrete, keys.find("parameters"));
   zone.prior = std::move(own.prior);
   zone.presets = std::move(own.presets);
   zone.own_parameters = std::move(own.own_parameters);
-  for (const Preset& preset : zone.presets) {
-    const std::string& name = preset.parameter.name;
-    if (name != "cover" && name != "convection_depth") continue;
-    const models::Distribution& usual =
-        study.prior.distribution(study.prior.model().parameter_index(name));
-    if (preset.distribution.mean() != usual.mean()) zone.own_parameters.push_back(name);
-  }
 }
 
 void read_own_parameters(const Section& root, const std::vector<std::string>& names, Study& study) {
@@ -122,8 +115,9 @@ void read_own_parameters(const Section& root, const std::vector<std::string>& na
       zone.at = read_covariate_values(*at, study.calibrate.value_or(CalibrateSettings()).covariates,
                                       study.zone_column);
     }
-    if (keys.has("concrete")) {
-      read_own_concrete(root, keys, zone, study);
+    if (const auto concrete =
+            keys.has("concrete") ? keys.find("concrete") : root.find("concrete")) {
+      read_own_concrete(root, concrete->section(), keys, zone, study);
     } else if (const auto parameters = keys.find("parameters")) {
       zone.own_parameters = read_parameters(parameters->section(), study, zone.prior);
       std::erase_if(zone.presets, [&](const Preset& preset) {

@@ -33,19 +33,50 @@ void add_places(const Zone& zone, Places& places) {
   }
 }
 
-/// The cores were all read with the study's own values.
-void warn_of_unseen_overrides(const Zone& zone, const CoreFit& cores, Warnings& warnings) {
-  for (const std::string& name : zone.own_parameters) {
-    const bool calibrated =
-        std::ranges::count(cores.fit.parameters, name, &cpt::ParameterEstimate::name) > 0;
-    if (name == "cover" || name == "critical_chloride" || models::is_of_propagation(name)) continue;
-    const char* consequence =
-        calibrated
-            ? "stands in place of what the cores show; remove it to use them"
-            : "counts in the prediction, but the cores were calibrated with the value under "
-              "[parameters]; to use it for both, give the zone a study of its own with where";
+/// Those of a zone's parameters that change what its cores mean, such as a convection depth.
+std::vector<std::string> own_view_of_cores(const Study& whole, const Zone& zone) {
+  constexpr std::array of_no_account{"cover", "critical_chloride", "surface_chloride", "diffusion",
+                                     "carbonation_rate"};
+  std::vector<std::string> names;
+  const auto& parameters = zone.prior.model().parameters();
+  for (std::size_t i = 0; i < parameters.size(); ++i) {
+    const std::string& name = parameters[i].name;
+    const models::Distribution& own = zone.prior.distribution(i);
+    const models::Distribution& usual = whole.prior.distribution(i);
+    if (zone.prior.is_given(i) && (own.mean() != usual.mean() || own.sd() != usual.sd()) &&
+        std::ranges::count(of_no_account, name) == 0 && !models::is_of_propagation(name))
+      names.push_back(name);
+  }
+  return names;
+}
+
+/// All the cores again, read with the zone's own values. What that does to those of other zones
+/// goes into their own means.
+void calibrate_for_zone(Study whole, const Zone& zone, const Execution& execution,
+                        ZoneContext& context) {
+  const auto names = own_view_of_cores(whole, zone);
+  if (names.empty()) return;
+  CalibrateSettings& settings = whole.calibrate.value();
+  for (const std::string& name : names) {
+    const models::Distribution& own =
+        zone.prior.distribution(zone.prior.model().parameter_index(name));
+    whole.prior.set(name, own);
+    std::erase(context.own_parameters, name);
+    for (auto* list : {&settings.vary, &settings.common}) {
+      if (*list && own.is_fixed()) std::erase(list->value(), name);
+    }
+  }
+  context.cores = fit_cores(whole, execution);
+}
+
+void warn_of_overrides(const ZoneContext& context, Warnings& warnings) {
+  for (const std::string& name : context.own_parameters) {
+    if (std::ranges::count(context.cores->fit.parameters, name, &cpt::ParameterEstimate::name) == 0)
+      continue;
     warnings.push_back(
-        {"zone_overrides_calibration", fmt::format("its own {} {}", name, consequence)});
+        {"zone_overrides_calibration",
+         fmt::format("its own {} stands in place of what the cores show; remove it to use them",
+                     name)});
   }
 }
 
@@ -92,7 +123,8 @@ std::vector<Study> zone_studies(const Study& study, const Execution& execution) 
     for (const auto& [covariate, value] : zone.at) studies[i].at[covariate] = value;
     studies[i].inspections = zone.inspections;
     keep_cores_of_zone(study, i, studies[i], context);
-    if (cores) warn_of_unseen_overrides(zone, *cores, studies[i].warnings);
+    if (cores && !context.profiles.empty()) calibrate_for_zone(study, zone, execution, context);
+    if (cores) warn_of_overrides(context, studies[i].warnings);
     studies[i].zone_context = std::make_shared<const ZoneContext>(std::move(context));
   }
   return studies;

@@ -12,6 +12,35 @@
 #include "tables/plausible.hpp"
 
 namespace brine::io {
+namespace {
+
+/// Numbering often starts again on each face. The faces' difference would then pass for error.
+void warn_of_shared_names(const Table& table, const std::vector<std::vector<std::size_t>>& rows,
+                          ProfileTable& result) {
+  for (std::size_t column = 0; column < table.columns(); ++column) {
+    if (table.holds_values(column)) continue;
+    for (std::size_t place = 0; place < rows.size(); ++place) {
+      std::map<double, std::string_view> by_time;
+      for (std::size_t k = 0; k < rows[place].size(); ++k) {
+        const std::string_view text = table.text(rows[place][k], column);
+        if (text.empty()) continue;
+        const auto first = by_time.try_emplace(result.profiles[place].readings[k].time, text).first;
+        if (first->second == text) continue;
+        result.warnings.push_back(
+            {"places_share_a_name",
+             fmt::format("{}: the rows of {} are taken as one place, but have both {} and {} under "
+                         "{}. If they are different places, give them different names, or list "
+                         "both columns as the core under columns",
+                         table.place(rows[place][k]), in_quotes(result.profiles[place].core),
+                         in_quotes(first->second), in_quotes(text),
+                         in_quotes(table.heading(column)))});
+        return;
+      }
+    }
+  }
+}
+
+}  // namespace
 
 bool holds_depths(const Table& table) {
   return !table.find("chloride", Match::usual) && table.find("carbonation", Match::usual);
@@ -71,6 +100,7 @@ ProfileTable read_depths(const Table& table, const ProfileOptions& options) {
   used.push_back({column, "carbonation"});
   for (const std::size_t named : names.columns) used.push_back({named, "core"});
   read_core_facts(filled, rows, options, result, used);
+  warn_of_shared_names(filled, rows, result);
   left_out.report(table.grid(), result.record, result.warnings);
   const auto [youngest, oldest] = std::ranges::minmax(all, {}, &models::Reading::time);
   result.record.summary = fmt::format(

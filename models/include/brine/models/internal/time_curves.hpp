@@ -15,8 +15,9 @@ class TimeCurves {
   /// Gives a column for each time. Values under 0 count as 0.
   using Evaluate = std::function<void(std::span<const double> times, Columns& out)>;
 
-  /// After `latest`, a curve goes on as a power law.
-  TimeCurves(const Evaluate& evaluate, double latest);
+  /// After `latest`, a curve goes on as a power law. One that `is_dear` gets under half the knots,
+  /// and errs by up to about 0.5 %.
+  TimeCurves(const Evaluate& evaluate, double latest, bool is_dear = false);
 
   /// Both are logarithms. The `slopes` of one against the other may be left out.
   void at(std::span<const double> log_times, std::span<double> log_values,
