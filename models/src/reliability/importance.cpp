@@ -11,7 +11,7 @@ namespace brine::models {
 std::vector<Importance> importance_factors(const Prior& prior, double time, double share,
                                            std::uint64_t key) {
   // With some hundreds of them in the worst share, a factor is right to about 0.02.
-  constexpr std::size_t cases = 8192;
+  constexpr std::size_t cases = 4096;
   constexpr double least_share = 0.03;
   const ScoreSpace space(prior);
   Columns scores(space.axes().size(), cases);
