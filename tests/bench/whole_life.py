@@ -27,7 +27,10 @@ def references() -> None:
         runs.append(harness.brine("update", study, "--method", "mc"))
         worst = [0.0, 0.0]
         for stage, expected in reference["limit_states"].items():
-            for key, most, share in (("prior_probability", 0.003, 0.03), ("probability", 0.01, 0.1)):
+            for key, most, share in (
+                ("prior_probability", 0.003, 0.03),
+                ("probability", 0.01, 0.1),
+            ):
                 values = np.array(expected[key])
                 allowed = np.minimum(most, share * values) + 3 * reference["standard_error"]
                 for i, run in enumerate(runs):
@@ -40,7 +43,7 @@ def references() -> None:
 
 
 def write_surveys(folder: Path, count: int) -> str:
-    """A synthetic wall from the prior of stages-sounding. It returns the study of its three maps."""
+    """A synthetic wall from the prior of stages-sounding. Returns the study of its maps."""
     random = np.random.default_rng(1)
     surface, critical, diffusion, cover, rate, factor, further = (
         lognormal(mean, cov * mean, random.normal(size=count))
