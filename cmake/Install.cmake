@@ -28,6 +28,6 @@ if(PROJECT_IS_TOP_LEVEL)
   set(CPACK_DEBIAN_PACKAGE_SHLIBDEPS ON)
   # What find_package(brine) looks for. The program runs without these.
   string(JOIN ", " CPACK_DEBIAN_PACKAGE_RECOMMENDS pkg-config libexpat1-dev libfmt-dev libhwy-dev
-         libpugixml-dev libtbb-dev libtomlplusplus-dev libzip-dev zlib1g-dev)
+         libpugixml-dev libtbb-dev libtomlplusplus-dev libxlsxwriter-dev libzip-dev zlib1g-dev)
   include(CPack)
 endif()

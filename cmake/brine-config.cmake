@@ -8,7 +8,7 @@ find_dependency(tomlplusplus)
 find_dependency(ZLIB)
 find_dependency(PkgConfig)
 
-foreach(brine_module libhwy libzip)
+foreach(brine_module libhwy libzip xlsxwriter)
   pkg_check_modules(${brine_module} QUIET IMPORTED_TARGET ${brine_module})
   if(NOT ${brine_module}_FOUND)
     set(brine_FOUND FALSE)

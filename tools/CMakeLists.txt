@@ -18,12 +18,13 @@ brine_folder(brine cli SEES report workflows study tables)
 target_link_libraries(brine_tables PRIVATE EXPAT::EXPAT FastFloat::fast_float
                       nlohmann_json::nlohmann_json PkgConfig::libzip)
 target_link_libraries(brine_study PRIVATE tomlplusplus::tomlplusplus)
-target_link_libraries(brine_report PRIVATE ZLIB::ZLIB)
+target_link_libraries(brine_report PRIVATE PkgConfig::xlsxwriter ZLIB::ZLIB)
 
 brine_layer(tools ${objects})
 target_link_libraries(brine_tools
   PUBLIC brine::cpt
-  PRIVATE EXPAT::EXPAT PkgConfig::libzip tomlplusplus::tomlplusplus ZLIB::ZLIB)
+  PRIVATE EXPAT::EXPAT PkgConfig::libzip PkgConfig::xlsxwriter tomlplusplus::tomlplusplus
+          ZLIB::ZLIB)
 
 target_compile_options(brine PRIVATE $<$<CONFIG:Release>:-O1>)
 target_link_libraries(brine PRIVATE brine::tools CLI11::CLI11 fmt::fmt)

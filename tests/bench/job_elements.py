@@ -189,7 +189,7 @@ class Elements:
     def likelihoods(self, mixture: Array) -> tuple[Array, Array]:
         """By chain and element, if active and if passive.
 
-        `mixture` holds each chain's four normal scores under the prior of docs/inspections.md.
+        `mixture` holds each chain's four normal scores under the prior of docs/methods.md.
         """
         if not self.job.fitted:
             return self.active[None], self.passive[None]

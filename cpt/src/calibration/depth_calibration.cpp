@@ -105,7 +105,8 @@ void warn_of_weak_depths(const CalibrationProblem& problem, const DepthHierarchy
   if (hierarchy.places() < fewest_places && fit.parameters[0].varies) {
     fit.warnings.push_back(
         {"few_cores", fmt::format("the scatter between places comes largely from its prior, "
-                                  "because there are fewer than {} places",
+                                  "because there are fewer than {} places; measure at more before "
+                                  "you rely on the interval",
                                   fewest_places)});
   }
   const double typical = std::exp(models::mean_of(hierarchy.rough_log_rates()));

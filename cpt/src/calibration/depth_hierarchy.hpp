@@ -95,6 +95,7 @@ class DepthHierarchy {
   models::CovariateDesign design_;
   std::vector<Place> places_;
   /// The logarithm of the typical age in years. Level and slope are independent there.
+  bool has_several_ages_ = false;
   double pivot_ = 0;
   double usual_exponent_ = 0;
   std::vector<double> rough_log_rates_;

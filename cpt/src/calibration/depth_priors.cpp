@@ -132,9 +132,9 @@ void DepthHierarchy::add_unknowns(const CalibrationProblem& problem) {
     follows_a_place |= models::are_several_ages(std::span(ages).last(place.readings.size()));
     has_repeats |= place.readings.size() > 1;
   }
-  const bool several_ages = models::are_several_ages(ages);
+  has_several_ages_ = models::are_several_ages(ages);
   const bool finds_exponent =
-      !is_fixed_by_study(prior, exponent) && (several_ages || prior.is_given(exponent));
+      !is_fixed_by_study(prior, exponent) && (has_several_ages_ || prior.is_given(exponent));
   if (!finds_exponent &&
       (lists(problem.vary, "time_exponent") || lists(problem.common, "time_exponent"))) {
     throw InputError(
@@ -184,7 +184,8 @@ std::vector<ParameterEstimate> DepthHierarchy::parameters() const {
   if (exponent_)
     found.push_back({.name = "time_exponent",
                      .varies = exponent_sd_.has_value(),
-                     .prior = unknowns_[*exponent_].prior});
+                     .prior = unknowns_[*exponent_].prior,
+                     .is_assumed = !has_several_ages_});
   return found;
 }
 

@@ -5,6 +5,7 @@
 
 #include "brine/base/internal/text.hpp"
 #include "brine/models/internal/stages.hpp"
+#include "brine/models/internal/wording.hpp"
 #include "calibration/diagnose.hpp"
 #include "calibration/maximise.hpp"
 
@@ -39,29 +40,31 @@ double width_with_more_cores(const CalibrationProblem& problem, const Hyperparam
 Warning weak_age_factor(const CalibrationProblem& problem, const Hyperparameters& hyper,
                         const HyperValues& values, std::size_t age,
                         const IntervalEstimate& estimate) {
-  // The advice is for a modest campaign, at an age that is clearly later or earlier.
+  // The advice is for a modest campaign, at an age that is clearly later and yet within reach.
   constexpr double cores = 6;
-  constexpr double later = 3;
-  constexpr double earlier = 0.5;
   const Roles& roles = hyper.roles();
   const double first = roles.natural_times.front();
   const double last = roles.natural_times.back();
+  const double later = std::min(3 * last, last + 10 * models::year);
   const double width = estimate.high - estimate.low;
-  const auto after = [&](double time) {
-    return width_with_more_cores(problem, hyper, values, age, width, time, cores);
-  };
+  const double narrowed = width_with_more_cores(problem, hyper, values, age, width, later, cores);
   std::string message = fmt::format(
-      "the age factor is poorly identified (90 % interval {:.2f} to {:.2f}); the natural cores {}. "
-      "{:g} more natural cores at {:.0f} days would narrow the interval from {:.2f} to about "
-      "{:.2f}, and at "
-      "{:.0f} days to about {:.2f}",
+      "the age factor is poorly identified (90 % interval {:.2f} to {:.2f}), because the natural "
+      "cores {}. ",
       estimate.low, estimate.high,
-      first == last
-          ? fmt::format("are all {:.0f} days old, so it rests on other evidence or its prior",
-                        first / models::day)
-          : fmt::format("span only {:.0f} to {:.0f} days", first / models::day, last / models::day),
-      cores, later * last / models::day, width, after(later * last), earlier * first / models::day,
-      after(earlier * first));
+      first == last ? fmt::format("are all {} old", models::format_duration(first))
+                    : fmt::format("span only {} to {}", models::format_duration(first),
+                                  models::format_duration(last)));
+  // A campaign that narrows it by less is not worth its cost.
+  if (narrowed < 0.85 * width) {
+    message += fmt::format(
+        "{:g} more natural cores at {} would narrow the interval from {:.2f} to about {:.2f}",
+        cores, models::format_duration(later), width, narrowed);
+  } else {
+    message +=
+        "Check that age_factor under [parameters] suits the binder, and add the profiles of any "
+        "earlier investigation";
+  }
   if (hyper.unknowns().size() - hyper.first_test_axis() > 1) {
     message += ". Accelerated cores narrow it only under procedure = \"joint\"";
   }
@@ -94,7 +97,7 @@ void diagnose_against_prior(const Unknown& unknown, const models::ParameterInfo&
          fmt::format(
              "the posterior of {} presses against {}, the edge of {}", info.name, shown(edge),
              given ? "its prior under [parameters]; widen that prior unless the edge is certain"
-                   : "its range; the model may not suit these cores")});
+                   : "its range; check the cores' times and units, or try another model")});
     return;
   }
   for (const double end : {estimate.low, estimate.high}) {
@@ -140,11 +143,14 @@ void diagnose_estimates(const CalibrationProblem& problem, const Hyperparameters
   constexpr std::size_t fewest_cores = 5;
   constexpr double open_ended_ratio = 5;  // A tail this long decides the mean.
   const Roles& roles = hyper.roles();
-  for (const ParameterEstimate& estimate : fit.parameters) {
+  for (ParameterEstimate& estimate : fit.parameters) {
     const std::size_t p = roles.model->parameter_index(estimate.name);
     const IntervalEstimate& mean = estimate.mean;
     diagnose_against_prior(hyper.unknowns()[hyper.axis_of(p).value_or(0)],
                            roles.model->parameters()[p], mean, fit.warnings);
+    estimate.is_assumed = p == roles.age_factor && fit.equivalent_times.empty() &&
+                          problem.prior.is_given(p) &&
+                          roles.natural_times.back() < 1.01 * roles.natural_times.front();
     if (p == roles.age_factor && mean.high - mean.low > widest_age_interval) {
       fit.warnings.push_back(
           weak_age_factor(problem, hyper, hyper.decode(repeated_state(mode)), p, mean));
@@ -171,9 +177,10 @@ void diagnose_estimates(const CalibrationProblem& problem, const Hyperparameters
   }
   if (problem.profiles.size() < fewest_cores && std::ranges::count(roles.of, Role::varies) > 0) {
     fit.warnings.push_back(
-        {"few_cores", fmt::format("the scatter between cores comes largely from its prior, because "
-                                  "there are fewer than {} cores",
-                                  fewest_cores)});
+        {"few_cores",
+         fmt::format("the scatter between cores comes largely from its prior, because "
+                     "there are fewer than {} cores; add cores before you rely on the interval",
+                     fewest_cores)});
   }
   for (std::size_t p = 0; p < roles.of.size(); ++p) {
     const bool shapes_profile = p == models::IngressModel::initial_chloride ||

@@ -226,7 +226,8 @@ CalibrationResult calibrate_population(const CalibrationProblem& problem, bool o
   result.fit.warnings.push_back(
       {"grid_widened",
        fmt::format("the age factor pressed against 1, so its range was widened to {:g}; above 1 "
-                   "the ingress comes to a stop, which is unsafe to rely on",
+                   "the ingress comes to a stop, which is unsafe to rely on; fix age_factor under "
+                   "[parameters], or add later cores",
                    highest)});
   return result;
 }

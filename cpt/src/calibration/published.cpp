@@ -111,7 +111,8 @@ class PublishedProcedure {
       fit.warnings.push_back({"histograms_softened",
                               fmt::format("no cell of the published network can give the readings "
                                           "at every depth, so states without a reading were given "
-                                          "a likelihood of {} in place of 0",
+                                          "a likelihood of {} in place of 0; use procedure = "
+                                          "\"joint\", which allows for errors",
                                           network_.empty_state)});
     }
     for (std::size_t p = 0; p < ranges_.size(); ++p)
@@ -244,7 +245,8 @@ class PublishedProcedure {
     if (std::ranges::count(widened_, range.name) > 0) {
       fit.warnings.push_back(
           {"grid_widened", fmt::format("the posterior of {} pressed against the edge of the "
-                                       "paper's grid, which now runs from {}",
+                                       "paper's grid, which now runs from {}; give it a prior "
+                                       "under [parameters] to set the grid yourself",
                                        range.name, span)});
     }
     if (std::ranges::any_of(marginals,

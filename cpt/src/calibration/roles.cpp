@@ -8,6 +8,7 @@
 
 #include "brine/models/internal/content_prior.hpp"
 #include "brine/models/internal/stages.hpp"
+#include "brine/models/internal/wording.hpp"
 
 namespace brine::cpt {
 namespace {
@@ -104,9 +105,9 @@ void assign_list(const models::Prior& prior, const std::vector<std::string>& nam
 void check_age_factor(const CalibrationProblem& problem, const Roles& roles, bool several_ages) {
   if (!roles.age_factor || problem.prior.is_given(*roles.age_factor) || several_ages) return;
   throw InputError(fmt::format(
-      "the age factor cannot be found from natural profiles of a single age ({:g} days){}; add "
+      "the age factor cannot be found from natural profiles of a single age ({}){}; add "
       "cores of another age, or give age_factor a value or a prior under [parameters]",
-      roles.natural_times.front() / models::day,
+      models::format_duration(roles.natural_times.front()),
       roles.test_times.size() > 1
           ? ", unless procedure = \"joint\" ties the accelerated ages together"
           : ""));

@@ -82,8 +82,8 @@ Warnings Criterion::verdict(const Movement& movement, double largest,
         "A looser tolerance under [predict] accepts that, and the method mc may do better",
         largest, doubt));
   }
-  return {{"not_converged",
-           "the network reached brine's limit on work before its tolerance: " + doubt}};
+  return {{"not_converged", "the network reached brine's limit on work before its tolerance: " +
+                                doubt + "; allow for that, or check the answer with --method mc"}};
 }
 
 void doubt_few_states(const std::vector<SharedState>& states, double least_effective,

@@ -58,7 +58,9 @@ class Refiner {
   std::pair<Movement, Movement> refine_lattice() {
     Movement of_tables = refine_tables();
     // With nothing to average over, two coarse tables too often agree by chance under readings.
-    if (layout_.space->structure().is_spot && layout_.has_readings &&
+    // For a stage that is only shown beside the answer, a close agreement is enough.
+    const bool is_enough = layout_.question.is_aside && of_tables.excess < 0.5;
+    if (layout_.space->structure().is_spot && layout_.has_readings && !is_enough &&
         layout_.space->dimensions() == 0 && !layout_.is_rough()) {
       of_tables = refine_tables();
     }

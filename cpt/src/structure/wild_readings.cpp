@@ -61,8 +61,8 @@ void WildReadings::add(std::span<const Observation> readings, bool kept) {
   warnings_.push_back(
       {"wild_reading",
        std::string(ImpossibleReadings(readings).what()) +
-           (kept ? ". It informs its own element as far as the prior allows, and no other"
-                 : ". The map was solved without it")});
+           (kept ? ". It informs its own element as far as the prior allows, and no other; check it"
+                 : ". The map was solved without it; check it")});
 }
 
 }  // namespace brine::cpt

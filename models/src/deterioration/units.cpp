@@ -73,6 +73,8 @@ constexpr std::array known_units{
     Unit{"mm2/year/(kg/m3)", Dimension::inverse_resistance, 1e-6 / year, "|(mm2/year)/(kg/m3)|"},
     Unit{"m2/s/(kg/m3)", Dimension::inverse_resistance, 1, "|(m2/s)/(kg/m3)|"},
     Unit{"kg/m3", Dimension::concentration, 1},
+    Unit{"m2", Dimension::area, 1},
+    Unit{"ft2", Dimension::area, 144 * inch* inch},
 };
 
 std::string simplified(std::string_view unit) {
@@ -125,7 +127,8 @@ std::string_view dimension_name(Dimension dimension) {
                              "corrosion rate",
                              "carbonation rate",
                              "inverse resistance",
-                             "concentration"};
+                             "concentration",
+                             "surface area"};
   return names.at(static_cast<std::size_t>(dimension));
 }
 
@@ -219,7 +222,8 @@ std::string display_unit(Dimension dimension, const ChlorideBasis& basis) {
                              "um/year",
                              "mm/year^0.5",
                              "mm2/year/(kg/m3)",
-                             "kg/m3"};
+                             "kg/m3",
+                             "m2"};
   return names.at(static_cast<std::size_t>(dimension));
 }
 

@@ -43,6 +43,16 @@ std::string format_duration(double time) {
   return format_in_unit(time / day, "day");
 }
 
+std::string format_year(double time, std::optional<double> built) {
+  if (!built) return format_duration(time);
+  // A day's slack keeps the rounding of a whole year from giving the one before.
+  return fmt::format("{:.0f}", std::floor(*built + (time + day) / year));
+}
+
+std::string format_when(double time, std::optional<double> built) {
+  return (built ? "in " : "at ") + format_year(time, built);
+}
+
 std::string format_count(std::size_t count, std::string_view noun) {
   return fmt::format("{} {}{}", count, noun, count == 1 ? "" : "s");
 }

@@ -153,7 +153,8 @@ Warnings Prior::validate() const {
       if (known(i) || !known(model_->parameter_index(needed))) continue;
       warnings.push_back(
           {"unused_parameter",
-           fmt::format("{} has no effect, because {} is not given", needed, info.name)});
+           fmt::format("{} has no effect, because {} is not given; give that too, or remove it",
+                       needed, info.name)});
     }
     if (!is_given(i) || is_calibrated(i)) continue;
     for (const auto& needed : info.needs) {

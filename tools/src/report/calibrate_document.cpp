@@ -7,10 +7,12 @@
 
 #include "brine/base/internal/text.hpp"
 #include "brine/models/internal/carbonation_model.hpp"
+#include "report/calendar.hpp"
 #include "report/calibrate_plots.hpp"
 #include "report/covariate_blocks.hpp"
 #include "report/depth_blocks.hpp"
 #include "report/format.hpp"
+#include "report/input_blocks.hpp"
 #include "report/study_blocks.hpp"
 
 namespace brine::report {
@@ -20,10 +22,6 @@ bool is_of_depths(const Study& study) { return models::is_carbonation(study.prio
 
 const char* specimen(const Study& study) { return is_of_depths(study) ? "place" : "core"; }
 
-std::string shown_interval(const cpt::IntervalEstimate& estimate, double unit = 1) {
-  return format_interval(estimate.low / unit, estimate.high / unit);
-}
-
 Table calibrated_parameter_table(const Study& study, const Calibration& calibration) {
   Table table{"",
               {"Parameter", "Mean", "90 % interval", fmt::format("Sd across {}s", specimen(study)),
@@ -31,10 +29,12 @@ Table calibrated_parameter_table(const Study& study, const Calibration& calibrat
   for (const auto& parameter : calibration.parameters) {
     const models::Dimension dimension = dimension_of(study, parameter);
     const double unit = 1 / models::to_display(1, dimension);
-    table.rows.push_back({format_label(parameter.name, dimension, study.chloride),
-                          parameter.mean.value / unit, shown_interval(parameter.mean, unit),
-                          parameter.varies ? Cell(parameter.sd.value / unit) : Cell("common"),
-                          parameter.varies ? shown_interval(parameter.sd, unit) : ""});
+    table.rows.push_back({unit_label(parameter_title(study, parameter.name) +
+                                         (parameter.is_assumed ? ", as assumed" : ""),
+                                     models::display_unit(dimension, study.chloride)),
+                          format_value(parameter.mean, unit), format_range(parameter.mean, unit),
+                          parameter.varies ? format_value(parameter.sd, unit) : "none",
+                          parameter.varies ? format_range(parameter.sd, unit) : ""});
   }
   return table;
 }
@@ -56,15 +56,14 @@ CsvFile parameters_csv(const Study& study, const Calibration& calibration) {
 Paragraph other_estimates(const Study& study, const Calibration& calibration) {
   std::vector<std::string> sentences;
   if (const auto& error = calibration.error; error && is_of_depths(study)) {
-    sentences.push_back(fmt::format(
-        "A reading strays from its place's law by {} % of the depth ({}).",
-        format_number(100 * error->relative.value), shown_interval(error->relative, 0.01)));
+    sentences.push_back(
+        fmt::format("A reading strays from its place's law by {} % of the depth ({}).",
+                    format_value(error->relative, 0.01), format_range(error->relative, 0.01)));
   } else if (error) {
     sentences.push_back(fmt::format(
         "A reading's error has a constant part of {} ({}) and a part of {} % of the content ({}).",
-        format_quantity(error->absolute.value, models::Dimension::chloride, study.chloride),
-        shown_interval(error->absolute), format_number(100 * error->relative.value),
-        shown_interval(error->relative, 0.01)));
+        format_value(error->absolute) + " " + study.chloride.unit, format_range(error->absolute),
+        format_value(error->relative, 0.01), format_range(error->relative, 0.01)));
   }
   if (const auto& correlation = calibration.correlation) {
     sentences.push_back(
@@ -75,7 +74,7 @@ Paragraph other_estimates(const Study& study, const Calibration& calibration) {
   if (const auto& factor = calibration.acceleration) {
     sentences.push_back(
         fmt::format("The accelerated test runs {} times as fast as natural exposure ({}).",
-                    format_number(factor->value), shown_interval(*factor)));
+                    format_value(*factor), format_range(*factor)));
   }
   sentences.emplace_back("Intervals hold 90 %.");
   return {join(sentences, " ")};
@@ -86,7 +85,7 @@ Table equivalent_time_table(const Calibration& calibration) {
               {"Test time (day)", "Mean (day)", "Median (day)", "90 % interval (day)"}};
   for (const auto& test : calibration.equivalent_times) {
     table.rows.push_back({test.test_time / models::day, test.mean / models::day,
-                          test.time.value / models::day, shown_interval(test.time, models::day)});
+                          test.time.value / models::day, format_range(test.time, models::day)});
   }
   return table;
 }
@@ -140,15 +139,16 @@ std::string calibration_answer(const Study& study, const Calibration& calibratio
   std::vector<std::string> parts;
   for (const auto& parameter : calibration.parameters) {
     if (parameter.name == "initial_chloride" && calibration.parameters.size() > 1) continue;
-    std::string name = parameter.name;
-    std::ranges::replace(name, '_', ' ');
     const models::Dimension dimension = dimension_of(study, parameter);
-    parts.push_back(
-        fmt::format("the {}{} is {} ({})", parameter.varies ? "mean " : "", name,
-                    format_quantity(parameter.mean.value, dimension, study.chloride),
-                    shown_interval(parameter.mean, 1 / models::to_display(1, dimension))));
+    const double unit = 1 / models::to_display(1, dimension);
+    const std::string unit_name = models::display_unit(dimension, study.chloride);
+    parts.push_back(fmt::format("the {}{} is {}{}{}{} ({})", parameter.varies ? "mean " : "",
+                                lower_case(parameter_title(study, parameter.name)),
+                                parameter.is_assumed ? "assumed to be " : "",
+                                format_value(parameter.mean, unit), unit_name.empty() ? "" : " ",
+                                unit_name, format_range(parameter.mean, unit)));
   }
-  return fmt::format("From {}{}, with 90 % intervals: {}.",
+  return fmt::format("From {}{}, with 90 % intervals in brackets: {}.",
                      format_count(study.profiles.size(), specimen(study)),
                      study.zone_context ? " and the other zones" : "", join(parts, "; "));
 }
@@ -173,37 +173,59 @@ void add_calibration_assumptions(Document& document, const Study& study,
 }
 
 void add_calibration_sections(Document& document, const Study& study,
-                              const Calibration& calibration) {
+                              const Calibration& calibration, std::optional<double> cover) {
   constexpr std::size_t most_cores_shown = 60;
   const auto append = [](Section& section, const std::vector<Block>& blocks) {
     section.blocks.insert(section.blocks.end(), blocks.begin(), blocks.end());
   };
-  Section profiles =
-      is_of_depths(study)
-          ? Section{"Depths and their band", {depth_plot(study, calibration)}}
-          : Section{"Profiles and their bands", profile_band_plots(study, calibration)};
-  if (is_of_depths(study) && calibration.places.size() <= most_cores_shown)
-    profiles.blocks.emplace_back(place_table(study, calibration));
-  if (!calibration.cores.empty() && calibration.cores.size() <= most_cores_shown)
-    profiles.blocks.emplace_back(core_table(study, calibration));
-  if (!study.profiles.empty()) document.sections.push_back(std::move(profiles));
+  const std::size_t stated = study.prior.model().parameter_index("cover");
+  if (!cover && study.prior.is_given(stated)) cover = study.prior.distribution(stated).mean();
+  if (!study.profiles.empty()) {
+    document.sections.push_back(
+        is_of_depths(study)
+            ? Section{"The depths of carbonation", {depth_plot(study, calibration, cover)}}
+            : Section{"The chloride profiles", profile_band_plots(study, calibration, cover)});
+  }
 
   Section parameters{
       "Calibrated parameters",
-      {calibrated_parameter_table(study, calibration), other_estimates(study, calibration)}};
+      {calibrated_parameter_table(study, calibration), other_estimates(study, calibration)},
+      true};
+  if (is_of_depths(study) && calibration.places.size() <= most_cores_shown)
+    parameters.blocks.emplace_back(place_table(study, calibration));
+  if (!calibration.cores.empty() && calibration.cores.size() <= most_cores_shown)
+    parameters.blocks.emplace_back(with_durations(core_table(study, calibration), 1));
   if (!calibration.effects.empty())
     parameters.blocks.emplace_back(effect_table(study, calibration));
   append(parameters, parameter_density_plots(study, calibration));
   document.sections.push_back(std::move(parameters));
 
-  Section ageing{"Ageing and equivalent times", ageing_plots(study, calibration)};
+  Section ageing{"Ageing and equivalent times", ageing_plots(study, calibration), true};
   if (!calibration.equivalent_times.empty())
     append(ageing, {equivalent_time_table(calibration), iteration_table(study, calibration)});
-  for (const Warning& warning : calibration.warnings) {
-    if (warning.code != "age_factor_poorly_identified") continue;
-    ageing.blocks.insert(ageing.blocks.begin(), Paragraph{"Take care: " + warning.message + "."});
-  }
   if (!ageing.blocks.empty()) document.sections.push_back(std::move(ageing));
+}
+
+/// The first page has the parameters, and the ageing if that was found, or else the readings.
+void lead_with_figure(Document& document, const Study& study, const Calibration& calibration) {
+  const auto is_large_plot = [](const Block& block) {
+    return std::holds_alternative<Plot>(block) && !std::get<Plot>(block).small;
+  };
+  for (const char* heading :
+       {"Ageing and equivalent times", "The chloride profiles", "The depths of carbonation"}) {
+    const auto section = std::ranges::find(document.sections, heading, &Section::heading);
+    if (section == document.sections.end()) continue;
+    const auto plot = std::ranges::find_if(section->blocks, is_large_plot);
+    if (plot == section->blocks.end()) continue;
+    document.lead.push_back(*plot);
+    section->blocks.erase(plot);
+    if (!section->in_appendix || section->blocks.empty()) document.sections.erase(section);
+    break;
+  }
+  document.lead.emplace_back(calibrated_parameter_table(study, calibration));
+  document.next_steps = {
+      "To forecast a structure, put this calibration in a study with its cover, and run brine "
+      "predict. The means, their scatter and their intervals then all carry through."};
 }
 
 }  // namespace
@@ -222,14 +244,16 @@ Document calibrate_document(const Study& study, const Calibration& calibration, 
   if (calibration.iterations.size() > 1)
     document.summary.emplace_back(iteration_table(study, calibration));
   const Table bands = band_table(study, calibration);
+  const Table shown_bands = is_of_depths(study) ? bands : with_durations(bands, 0);
   if (is_of_depths(study) || (study.calibrate && !(study.calibrate->band_depths.empty() &&
                                                    study.calibrate->band_times.empty()))) {
-    document.summary.emplace_back(bands);
+    document.summary.emplace_back(shown_bands);
   }
   if (!with_plots) return document;
 
-  add_calibration_sections(document, study, calibration);
-  document.sections.push_back({"Bands", {bands}});
+  add_calibration_sections(document, study, calibration, std::nullopt);
+  document.sections.push_back({"Bands", {shown_bands}, true});
+  lead_with_figure(document, study, calibration);
   add_calibration_assumptions(document, study, calibration);
   document.csv_files = {parameters_csv(study, calibration), to_csv("bands.csv", bands),
                         is_of_depths(study)
@@ -253,15 +277,19 @@ ZoneReport calibration_report(const Study& study, const Calibration& calibration
     zone.severity.first *= is_diffusion ? std::sqrt(parameter.mean.value) : parameter.mean.value;
     const models::Dimension dimension = dimension_of(study, parameter);
     const double unit = 1 / models::to_display(1, dimension);
-    zone.facts.emplace_back(format_label(parameter.name, dimension, study.chloride),
-                            fmt::format("{} ({})", format_number(parameter.mean.value / unit),
-                                        shown_interval(parameter.mean, unit)));
+    zone.facts.emplace_back(
+        unit_label(is_diffusion && !study.prior.model().find_parameter("reference_age")
+                       ? "Apparent diffusion coefficient"
+                       : parameter_title(study, parameter.name),
+                   models::display_unit(dimension, study.chloride)),
+        format_estimate(parameter.mean, unit));
   }
   return zone;
 }
 
-void add_calibration(Document& document, const Study& study, const Calibration& calibration) {
-  add_calibration_sections(document, study, calibration);
+void add_calibration(Document& document, const Study& study, const Calibration& calibration,
+                     std::optional<double> cover) {
+  add_calibration_sections(document, study, calibration, cover);
   add_calibration_assumptions(document, study, calibration);
   document.result["calibration"] = calibration_json(study, calibration);
 }

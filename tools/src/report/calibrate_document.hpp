@@ -16,7 +16,9 @@ models::Dimension dimension_of(const Study& study, const cpt::ParameterEstimate&
 Json calibration_json(const Study& study, const Calibration& calibration);
 
 /// Appends the parameters, the profiles with their bands and a `calibration` JSON key to another
-/// command's document. The calibration's warnings are left to the caller.
-void add_calibration(Document& document, const Study& study, const Calibration& calibration);
+/// command's document. The calibration's warnings are left to the caller. `cover` is the mean
+/// that was measured, to be drawn in place of the study's.
+void add_calibration(Document& document, const Study& study, const Calibration& calibration,
+                     std::optional<double> cover = {});
 
 }  // namespace brine::report

@@ -5,6 +5,7 @@
 #include <map>
 
 #include "brine/models/internal/content_prior.hpp"
+#include "brine/models/internal/statistics.hpp"
 #include "brine/models/profile_fit.hpp"
 #include "report/calibrate_document.hpp"
 #include "report/calibrate_plots.hpp"
@@ -24,15 +25,42 @@ double natural_time_of(const models::Profile& profile, const Calibration& calibr
 /// A plot of thousands of cores shows an even sample of them.
 std::size_t plotted_stride(std::size_t cores) { return 1 + cores / 120; }
 
+/// The model at each core's own surface chloride and I(t), with the other parameters at their
+/// means.
+Series own_curves(const Study& study, const Calibration& calibration,
+                  const std::vector<std::size_t>& cores, const std::vector<double>& depths,
+                  double time) {
+  Series curves{.name = "Each core", .style = Series::Style::faint, .colour = 2};
+  if (calibration.cores.empty()) return curves;
+  const auto& model = dynamic_cast<const models::IngressModel&>(study.prior.model());
+  const models::Columns drawn = models::sample_content_prior(calibration.prior, 256, 0);
+  models::Columns values(drawn.columns(), 1);
+  for (std::size_t k = 0; k < drawn.columns(); ++k) values[k][0] = models::mean_of(drawn[k]);
+  const auto build_up = model.find_parameter("build_up_time");
+  if (build_up && study.profiles[cores.front()].accelerated) values[*build_up][0] = 0;
+  models::Columns found;
+  for (std::size_t k = 0; k < cores.size(); k += plotted_stride(cores.size())) {
+    const cpt::CoreEstimate& core = calibration.cores[cores[k]];
+    model.integral(values, {&time, 1}, found);
+    values[models::IngressModel::diffusion][0] *= core.integral / found[0][0];
+    values[models::IngressModel::surface_chloride][0] = core.surface_chloride;
+    model.content(values, time, depths, found);
+    for (std::size_t i = 0; i < depths.size(); ++i)
+      curves.add(depths[i] / models::millimetre, found[i][0]);
+    curves.add(std::nan(""), std::nan(""));
+  }
+  return curves;
+}
+
 Plot band_plot(const Study& study, const Calibration& calibration,
-               const std::vector<std::size_t>& cores) {
+               const std::vector<std::size_t>& cores, std::optional<double> cover) {
   const models::Profile& first = study.profiles[cores.front()];
   const double time = natural_time_of(first, calibration);
   Series readings{.name = "Readings", .style = Series::Style::points, .colour = 2};
   Series limits{.name = "Limits of the test", .style = Series::Style::points, .colour = 3};
   Series flagged{.name = "Flagged cores", .style = Series::Style::points, .colour = 1};
   double shallowest = first.readings.front().depth;
-  double deepest = models::millimetre;
+  double deepest = cover.value_or(models::millimetre);
   for (std::size_t k = 0; k < cores.size(); k += plotted_stride(cores.size())) {
     const bool fits = calibration.cores.empty() || calibration.cores[cores[k]].misfit.empty();
     for (const models::Reading& reading : study.profiles[cores[k]].readings) {
@@ -54,13 +82,24 @@ Plot band_plot(const Study& study, const Calibration& calibration,
     band.y_high.push_back(at.reading_q95);
     median.y.push_back(at.q50);
   }
-  Plot plot{first.accelerated ? fmt::format("Accelerated {}, as {}", format_duration(first.time),
-                                            format_duration(time))
-                              : fmt::format("Natural exposure of {}", format_duration(time)),
-            {.label = "Depth (mm)", .min = 0},
-            {format_label("chloride", models::Dimension::chloride, study.chloride)},
-            {band, median, readings}};
-  plot.series.insert(plot.series.end(), {flagged, limits});
+  Plot plot{
+      first.accelerated
+          ? fmt::format("Accelerated {}, as {}", format_duration(first.time), format_duration(time))
+          : fmt::format("After {} of exposure{}", format_duration(time),
+                        study.built ? ", " + models::format_when(time, study.built) : ""),
+      {.label = "Depth (mm)", .min = 0},
+      {format_label("chloride", models::Dimension::chloride, study.chloride)},
+      {band, median, readings}};
+  plot.series.insert(plot.series.end(),
+                     {own_curves(study, calibration, cores, depths, time), flagged, limits});
+  if (cover)
+    plot.rules.push_back({"Mean cover, " + with_unit(*cover / models::millimetre, "mm", 2),
+                          *cover / models::millimetre, true});
+  if (study.prior.is_given(models::IngressModel::critical_chloride)) {
+    const double critical =
+        study.prior.distribution(models::IngressModel::critical_chloride).mean();
+    plot.rules.push_back({"Critical content, mean " + format_number(critical, 2), critical});
+  }
   return plot;
 }
 
@@ -150,7 +189,7 @@ Plot diffusion_against_time(const Study& study, const Calibration& calibration) 
     if (std::isnan(integral)) continue;
     const double time = natural_time_of(profile, calibration);
     Series& series = profile.accelerated ? accelerated : natural;
-    series.add(time / models::day, integral / time);
+    series.add(time / models::year, integral / time);
     earliest = std::min(earliest, time);
   }
   std::vector<double> times(25);
@@ -163,13 +202,13 @@ Plot diffusion_against_time(const Study& study, const Calibration& calibration) 
   Series law{.name = "Fitted law, for the median core", .colour = 0};
   for (std::size_t k = 0; k < times.size(); ++k) {
     std::ranges::sort(integrals[k]);
-    law.add(times[k] / models::day, integrals[k][draws / 2] / times[k]);
+    law.add(times[k] / models::year, integrals[k][draws / 2] / times[k]);
     band.y.push_back(integrals[k][draws / 20] / times[k]);
     band.y_high.push_back(integrals[k][draws - draws / 20] / times[k]);
   }
   band.x = law.x;
   Plot plot{"Diffusion against time",
-            {"Natural or equivalent time (day)", true},
+            {"Time of natural exposure (years)", true},
             {"Apparent diffusion (m2/s)", true},
             {band, law, natural, accelerated}};
   if (calibration.procedure == Procedure::published) plot.series.erase(plot.series.begin());
@@ -215,7 +254,8 @@ Plot convergence_plot(const Calibration& calibration) {
 
 }  // namespace
 
-std::vector<Block> profile_band_plots(const Study& study, const Calibration& calibration) {
+std::vector<Block> profile_band_plots(const Study& study, const Calibration& calibration,
+                                      std::optional<double> cover) {
   constexpr std::size_t most_ages = 12;
   std::map<std::pair<bool, double>, std::vector<std::size_t>> ages;
   for (std::size_t i = 0; i < study.profiles.size(); ++i)
@@ -234,7 +274,7 @@ std::vector<Block> profile_band_plots(const Study& study, const Calibration& cal
   std::size_t count = 0;
   for (const auto& [age, cores] : ages) {
     if (count++ % stride != 0) continue;
-    Plot plot = band_plot(study, calibration, cores);
+    Plot plot = band_plot(study, calibration, cores, cover);
     plot.small = ages.size() > 1;
     blocks.emplace_back(std::move(plot));
   }
@@ -245,7 +285,7 @@ std::vector<Block> parameter_density_plots(const Study& study, const Calibration
   const auto values = models::sample_content_prior(calibration.prior, 4096, 0);
   std::vector<Block> blocks;
   for (const auto& parameter : calibration.parameters) {
-    if (!parameter.varies && parameter.prior.is_fixed()) continue;
+    if (parameter.is_assumed || (!parameter.varies && parameter.prior.is_fixed())) continue;
     const auto column = values[study.prior.model().parameter_index(parameter.name)];
     blocks.emplace_back(
         density_plot_of(study, calibration, parameter, {column.begin(), column.end()}));
@@ -254,8 +294,9 @@ std::vector<Block> parameter_density_plots(const Study& study, const Calibration
 }
 
 std::vector<Block> ageing_plots(const Study& study, const Calibration& calibration) {
-  if (std::ranges::count(calibration.parameters, "age_factor", &cpt::ParameterEstimate::name) == 0)
-    return {};
+  const auto age =
+      std::ranges::find(calibration.parameters, "age_factor", &cpt::ParameterEstimate::name);
+  if (age == calibration.parameters.end() || age->is_assumed) return {};
   std::vector<Block> blocks{diffusion_against_time(study, calibration)};
   // The published procedure fits one age factor outside the network.
   if (calibration.procedure != Procedure::published)

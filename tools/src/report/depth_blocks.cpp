@@ -7,6 +7,7 @@
 #include <map>
 
 #include "brine/models/internal/statistics.hpp"
+#include "report/calendar.hpp"
 #include "report/format.hpp"
 
 namespace brine::report {
@@ -92,7 +93,7 @@ Table place_table(const Study& study, const Calibration& calibration) {
   return table;
 }
 
-Plot depth_plot(const Study& study, const Calibration& calibration) {
+Plot depth_plot(const Study& study, const Calibration& calibration, std::optional<double> cover) {
   auto [plot, times] = plot_of_depths(study.profiles, 2);
   Series band{.name = "90 % of readings", .style = Series::Style::band, .colour = 0};
   Series median{.name = "Median", .colour = 0};
@@ -102,7 +103,10 @@ Plot depth_plot(const Study& study, const Calibration& calibration) {
     median.add(at.time / models::year, at.q50 / millimetre);
   }
   plot.series.insert(plot.series.begin(), {band, median});
-  return plot;
+  if (cover)
+    plot.rules.push_back(
+        {"Mean cover, " + with_unit(*cover / millimetre, "mm", 2), *cover / millimetre});
+  return on_calendar(std::move(plot), study);
 }
 
 Document depth_fit_document(std::span<const models::Profile> places,

@@ -9,6 +9,7 @@
 #include "report/calibrate_document.hpp"
 #include "report/forecast_blocks.hpp"
 #include "report/format.hpp"
+#include "report/input_blocks.hpp"
 #include "report/study_blocks.hpp"
 #include "report/whole_life_blocks.hpp"
 
@@ -55,7 +56,8 @@ Plot cover_plot(const Study& study, const Design& design) {
   Plot plot{.title = "Reliability against cover, at " + format_duration(study.design.value().life),
             .x = {"Mean cover (mm)"},
             .y = {"Reliability index"},
-            .rules = {{fmt::format("Target index {:.3g}", study.target_reliability),
+            .rules = {{fmt::format("Index {:.3g}, a probability of {}", study.target_reliability,
+                                   describe_limit(study)),
                        study.target_reliability}}};
   for (const CoverDesign& one : design.concretes) {
     Series& series = plot.series.emplace_back(Series{one.name});
@@ -82,7 +84,7 @@ CsvFile cover_csv(const Design& design) {
 
 void compare_concretes(Document& document, const Design& design) {
   Table table{"The concretes", {"Concrete", "Mean cover", "What matters most"}};
-  document.assumptions.resize(1);
+  std::vector<ZoneReport> parts;
   for (const CoverDesign& one : design.concretes) {
     const auto& importance = one.prediction.importance;
     table.rows.push_back(
@@ -90,20 +92,12 @@ void compare_concretes(Document& document, const Design& design) {
     Document own = concrete_document(one, {});
     own.result["name"] = one.name;
     document.result["concretes"].push_back(std::move(own.result));
-    for (Block& block : own.assumptions) {
-      auto* listed = std::get_if<Table>(&block);
-      if (listed != nullptr) listed->title = fmt::format("{}: {}", one.name, listed->title);
-      if (listed != nullptr ||
-          (&one == &design.concretes.back() && &block != own.assumptions.data()))
-        document.assumptions.push_back(std::move(block));
-    }
-    document.sections.push_back(
-        {fmt::format("{}, at {}", one.name,
-                     format_quantity(one.required_cover.value_or(one.covers.back()),
-                                     models::Dimension::length)),
-         std::move(own.summary)});
+    parts.push_back({.document = {.given = own.given}, .name = one.name});
+    document.sections.push_back({fmt::format("{}, at a cover of {}", one.name, describe_cover(one)),
+                                 std::move(own.summary)});
   }
   document.summary = {std::move(table)};
+  document.given = gathered_blocks(parts, &Document::given);
 }
 
 }  // namespace
@@ -115,11 +109,10 @@ ZoneReport design_report(const Study& study, const Design& design) {
   Document document = concrete_document(first, design.warnings);
   document.answer = fmt::format(
       "{} mean cover of {} (sd {} mm) keeps the probability of {} within {} to the "
-      "target of {} (a reliability index of {:.3g}).",
+      "limit of {} (a reliability index of {:.3g}).",
       first.name.empty() ? "A" : first.name + ": a", describe_cover(first),
       format_number(cover_sd(first) / millimetre), words_for(study.limit_state).noun,
-      format_duration(life), format_percent(models::normal_cdf(-study.target_reliability)),
-      study.target_reliability);
+      format_duration(life), describe_limit(study), study.target_reliability);
   document.result["life_year"] = life / models::year;
   document.settings["method"] = "bn";
   document.settings["target_reliability"] = study.target_reliability;
@@ -129,7 +122,17 @@ ZoneReport design_report(const Study& study, const Design& design) {
     document.csv_files.clear();
     compare_concretes(document, design);
   }
-  document.sections.insert(document.sections.begin(), {"The cover", {cover_plot(study, design)}});
+  if (!first.name.empty()) document.lead = document.summary;
+  document.lead.emplace_back(cover_plot(study, design));
+  document.next_steps = {
+      "Specify this cover as the nominal one, or the code's if that is more. Control the work on "
+      "site, since the design counts on the cover's sd."};
+  if (const auto& importance = first.prediction.importance; !importance.empty())
+    document.next_steps.push_back(
+        fmt::format("Of all that is uncertain, {} matters most. Better evidence on it does most to "
+                    "make the design sure.",
+                    describe_source(importance[0])));
+  document.assumptions.emplace_back(network_diagram(first.study));
   document.csv_files.push_back(cover_csv(design));
   document.assumptions.emplace_back(
       Paragraph{"Each cover's probability comes from a discrete Bayesian network, whose tables are "

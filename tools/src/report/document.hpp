@@ -1,7 +1,9 @@
 #pragma once
 
+#include <array>
 #include <cstddef>
 #include <functional>
+#include <iosfwd>
 #include <memory>
 #include <optional>
 #include <string>
@@ -20,12 +22,17 @@ struct Axis {
   std::optional<double> min;
   std::optional<double> max;
   bool whole = false;  ///< Ticks stand at whole numbers alone.
-  /// If not empty, these label 0, 1, 2 and so on.
+  /// If not empty, these label `places`, or else 0, 1, 2 and so on.
   std::vector<std::string> names;
+  std::vector<double> places = {};
+  /// It runs leftwards or downwards.
+  bool reversed = false;
+  /// A value of 0.2 is labelled "20 %".
+  bool in_percent = false;
 };
 
 struct Series {
-  enum class Style { line, dashed, points, band, bars };
+  enum class Style { line, dashed, points, band, bars, faint };
 
   std::string name;  ///< For the legend; none if empty.
   Style style = Style::line;
@@ -60,6 +67,12 @@ struct Plot {
   bool small = false;  ///< Small plots stand side by side.
 };
 
+/// A closed line on a map.
+struct Outline {
+  std::string label;
+  std::vector<std::array<double, 2>> corners;
+};
+
 /// Values at cell centres, in any order and with gaps. Maps with one range share a colour scale.
 struct HeatMap {
   std::string title;
@@ -76,6 +89,26 @@ struct HeatMap {
   enum class Pooling { mean, highest, lowest } pooling = Pooling::mean;
   /// Dark is always the worse end. Where that is the low one, the map has colours of its own.
   bool low_is_worse = false;
+  /// Over the cells: the areas to repair, the cores with their labels, and where damage was found.
+  std::vector<Outline> outlines = {};
+  Series cores = {};
+  Series damage = {};
+  bool in_percent = false;
+};
+
+/// Boxes in rows, and arrows between them.
+struct Diagram {
+  struct Node {
+    std::string label;
+    std::size_t row = 0;
+    /// From 0 to 1 across the page.
+    double place = 0;
+    bool is_evidence = false;
+  };
+
+  std::string title;
+  std::vector<Node> nodes;
+  std::vector<std::pair<std::size_t, std::size_t>> arrows;
 };
 
 using Cell = std::variant<std::string, double>;
@@ -95,11 +128,13 @@ struct Snippet {
   std::string text;
 };
 
-using Block = std::variant<Paragraph, Snippet, Table, Plot, HeatMap>;
+using Block = std::variant<Paragraph, Snippet, Table, Plot, HeatMap, Diagram>;
 
 struct Section {
   std::string heading;
   std::vector<Block> blocks;
+  /// For the reader who checks the method, and not for the client.
+  bool in_appendix = false;
 };
 
 struct CsvFile {
@@ -115,13 +150,20 @@ inline CsvFile to_csv(std::string name, Table table) {
           [rows](std::size_t row) { return (*rows)[row]; }};
 }
 
+/// Any other file of the results.
+struct OutputFile {
+  std::string name;
+  std::function<void(std::ostream&)> content;
+};
+
 struct Document {
   std::string title;
-  /// One sentence. It opens the report and the terminal's summary.
+  /// The finding. It opens the report and the terminal's summary.
   std::string answer;
   /// The rest of the terminal's summary: paragraphs, snippets and tables.
   std::vector<Block> summary;
   std::vector<Section> sections;
+  /// The method, for the appendix.
   std::vector<Block> assumptions;
   std::vector<InputRecord> inputs;
   Warnings warnings;
@@ -129,6 +171,39 @@ struct Document {
   Json result;
   Json settings;
   std::vector<CsvFile> csv_files;
+  /// The job's own name, and its years.
+  std::string job = {};
+  std::string dates = {};
+  /// The first page has these after the finding.
+  std::vector<Block> lead = {};
+  std::vector<std::string> next_steps = {};
+  /// Every input, with its origin.
+  std::vector<Block> given = {};
+  /// Remarks that ask for no action.
+  Warnings notes = {};
+  std::vector<OutputFile> drawings = {};
 };
+
+/// Whether a block of the summary also stands in another part of the report.
+bool stands_elsewhere(const Block& block, const Document& document);
+
+/// Calls `visit` on every block, in the order of the report.
+template <typename Visit>
+void for_each_block(const Document& document, const Visit& visit) {
+  const auto visit_all = [&](const std::vector<Block>& blocks) {
+    for (const Block& block : blocks) visit(block);
+  };
+  const auto visit_sections = [&](bool in_appendix) {
+    for (const Section& section : document.sections) {
+      if (section.in_appendix == in_appendix) visit_all(section.blocks);
+    }
+  };
+  visit_all(document.lead);
+  visit_all(document.summary);
+  visit_sections(false);
+  visit_all(document.given);
+  visit_all(document.assumptions);
+  visit_sections(true);
+}
 
 }  // namespace brine::report

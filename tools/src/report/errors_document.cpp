@@ -25,7 +25,7 @@ Plot growth_plot(const ErrorModel& model, const std::string& unit) {
             .series = {{"Tests", Series::Style::points, model.references, model.errors}}};
   for (const double share : {0.05, 0.95}) {
     plot.series.push_back(
-        function_series(format_percent(share) + " quantile", least, most,
+        function_series(format_percent(share, 3) + " quantile", least, most,
                         [&](double x) { return best.error_at(x).quantile(share); }));
   }
   return plot;

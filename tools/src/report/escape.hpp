@@ -15,6 +15,9 @@ std::string markup_text(std::string_view text);
 /// Quoted where needed. Text that a spreadsheet would take for a formula gets a leading apostrophe.
 std::string csv_field(std::string_view text);
 
+/// For a page: whole words such as "m2/s" and "3e-12" get their raised figures.
+std::string typeset(std::string_view text);
+
 /// The number of characters in valid UTF-8.
 std::size_t text_width(std::string_view text);
 

@@ -29,24 +29,22 @@ std::string figure_file_name(std::size_t number, const std::string& title) {
 std::vector<Figure> draw_figures(const Document& document) {
   std::vector<Figure> figures;
   std::size_t maps = 0;
-  const auto collect = [&](const std::vector<Block>& blocks) {
-    for (const Block& block : blocks) {
-      const bool is_map = std::holds_alternative<HeatMap>(block);
-      if (is_map) ++maps;
-      if (is_map || std::holds_alternative<Plot>(block)) figures.push_back({&block});
-    }
-  };
-  collect(document.summary);
-  for (const Section& section : document.sections) collect(section.blocks);
-  collect(document.assumptions);
+  for_each_block(document, [&](const Block& block) {
+    const bool is_map = std::holds_alternative<HeatMap>(block);
+    if (is_map) ++maps;
+    if (is_map || std::holds_alternative<Plot>(block) || std::holds_alternative<Diagram>(block))
+      figures.push_back({&block});
+  });
 
   const std::size_t pixels =
       std::min(pixels_of_one_map, pixels_of_all_maps / std::max<std::size_t>(maps, 1));
   parallel_for(figures.size(), [&](std::size_t i) {
     Figure& figure = figures[i];
     const auto* map = std::get_if<HeatMap>(figure.block);
-    figure.picture =
-        map != nullptr ? svg::draw(*map, pixels) : svg::draw(std::get<Plot>(*figure.block));
+    const auto* plot = std::get_if<Plot>(figure.block);
+    figure.picture = map != nullptr    ? svg::draw(*map, pixels)
+                     : plot != nullptr ? svg::draw(*plot)
+                                       : svg::draw(std::get<Diagram>(*figure.block));
     figure.file_name = figure_file_name(i + 1, figure.picture.title);
   });
   return figures;

@@ -1,22 +1,15 @@
 #pragma once
 
 #include <filesystem>
-#include <functional>
-#include <iosfwd>
 #include <string>
 #include <vector>
 
-#include "brine/tools/study.hpp"
+#include "report/document.hpp"
 
 /// Files are written whole or not at all, and never over an input. Failures are InputErrors.
 namespace brine::report {
 
-using FileContent = std::function<void(std::ostream&)>;
-
-struct OutputFile {
-  std::string name;
-  FileContent content;
-};
+using FileContent = decltype(OutputFile::content);
 
 /// Replaces all of `files`, whose names are paths, or none. None may be one of `inputs` under any
 /// name.

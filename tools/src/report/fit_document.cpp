@@ -3,6 +3,7 @@
 #include <algorithm>
 #include <cmath>
 
+#include "report/calendar.hpp"
 #include "report/format.hpp"
 #include "report/histogram.hpp"
 #include "report/table_documents.hpp"
@@ -150,6 +151,7 @@ Document fit_document(std::span<const models::Profile> profiles, const std::stri
                              most_shown, fits.rows.size());
     fits.rows.resize(most_shown);
   }
+  fits = with_durations(std::move(fits), 1);
   document.summary.emplace_back(fits);
   document.sections = {{"Fits", {fits}}, std::move(plots)};
   add_ageing(document, result, {"Time (day)"}, {"Apparent diffusion (m2/s)"}, models::day);

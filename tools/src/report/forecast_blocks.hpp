@@ -14,19 +14,28 @@ std::vector<double> in_years(std::vector<double> times);
 /// The place of the latest of the study's times.
 std::size_t latest_time_number(const Study& study);
 
-/// At one of the study's times: "34.5 %", "under 0.0003 %" for a bound, or "no number".
-std::string describe_forecast(const Forecast& forecast, std::size_t time);
-/// "12.5 years", "over 500 years" or "not known".
+/// At one of the study's times: "35 %", "under 0.03 %" for a bound, or "no number".
+std::string describe_forecast(const Forecast& forecast, std::size_t time, int digits = 2);
+/// "13 years", "over 500 years" or "not known".
 std::string describe_service_life(const Forecast& forecast);
-/// "12.5 years to over 500 years".
-std::string describe_life_range(const Forecast& forecast);
-/// A sentence with a space before it, or nothing without a calibration or a sample of covers.
-std::string describe_life_interval(const Forecast& forecast, const Study& study);
+/// The same as "2017" or "after 2494", if the study has a calendar; and the heading for that.
+std::string describe_end_of_life(const Forecast& forecast, const Study& study);
+std::string end_of_life_heading(const Study& study);
+/// "2010 to 2028", or "13 years to over 500 years".
+std::string describe_life_range(const Forecast& forecast, const Study& study);
+/// "about 10 %", for a target index of 1.3.
+std::string describe_limit(const Study& study);
+/// Whether the service life ended before today, or before the latest evidence.
+bool has_passed_limit(const Forecast& forecast, const Study& study);
 
-/// "The probability of `event` is 34.5 % at 47 years, and the reliability index falls to the target
-/// of 1.3 at 1.93 years."
-std::string forecast_answer(std::string_view event, const Forecast& forecast, const Study& study);
+/// "The probability of `event` reaches its limit of about 10 % ...", with any interval.
+std::string limit_sentences(std::string_view event, const Forecast& forecast, const Study& study);
+/// Those, and the probability today and at the latest time. `before` may be null.
+std::string forecast_answer(std::string_view event, const Forecast& forecast, const Study& study,
+                            const Forecast* before = nullptr);
 
+/// The reliability index of a probability.
+std::string format_index(double probability);
 /// Times, probabilities and indices, with errors if the method samples.
 Table forecast_table(std::string title, const Forecast& forecast, const Study& study);
 

@@ -6,11 +6,43 @@
 
 namespace brine::report {
 
-std::string format_percent(double probability) {
+namespace {
+
+int warranted_digits(const cpt::IntervalEstimate& estimate) {
+  const double share = (estimate.high - estimate.low) / std::abs(estimate.value);
+  return share < 0.01 && share > 0 ? 4 : share < 0.1 ? 3 : 2;
+}
+
+/// Such as "40,000" or "2.5 million".
+std::string format_odds(double odds) {
+  const double step = std::pow(10, std::floor(std::log10(odds)) - 1);
+  const double rounded = step * std::round(odds / step);
+  return rounded < 1e6 ? fmt::format("{:.0f},000", rounded / 1e3)
+                       : format_number(rounded / 1e6) + " million";
+}
+
+}  // namespace
+
+std::string format_percent(double probability, int digits) {
   if (std::isnan(probability)) return "-";
-  if (probability > 0.99999 && probability < 1) return "over 99.999 %";
-  const int digits = probability > 0.9999 ? 5 : probability > 0.999 ? 4 : 3;
-  return format_number(100 * probability, digits) + " %";
+  if (probability > 0.999 && probability < 1) return "over 99.9 %";
+  if (probability > 0 && probability < 1e-9) return "under 1 in a billion";
+  if (probability > 0 && probability < 1e-4) return "1 in " + format_odds(1 / probability);
+  return format_number(100 * probability, probability > 0.99 ? 3 : digits) + " %";
+}
+
+std::string format_value(const cpt::IntervalEstimate& estimate, double unit) {
+  return format_number(estimate.value / unit, warranted_digits(estimate));
+}
+
+std::string format_range(const cpt::IntervalEstimate& estimate, double unit) {
+  const int digits = warranted_digits(estimate);
+  return format_number(estimate.low / unit, digits) + " to " +
+         format_number(estimate.high / unit, digits);
+}
+
+std::string format_estimate(const cpt::IntervalEstimate& estimate, double unit) {
+  return fmt::format("{} ({})", format_value(estimate, unit), format_range(estimate, unit));
 }
 
 std::string format_interval(double low, double high) {
@@ -29,7 +61,9 @@ std::string format_quantity(double value, models::Dimension dimension,
                             const models::ChlorideBasis& basis) {
   if (!std::isfinite(value)) return format_number(value);
   if (dimension == models::Dimension::time) return format_duration(value);
-  return with_unit(models::to_display(value, dimension), models::display_unit(dimension, basis), 4);
+  // A temperature in kelvin needs its tenths.
+  return with_unit(models::to_display(value, dimension), models::display_unit(dimension, basis),
+                   dimension == models::Dimension::temperature ? 4 : 3);
 }
 
 std::string format_distribution(const models::Distribution& distribution,

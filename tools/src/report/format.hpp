@@ -4,6 +4,7 @@
 #include <string_view>
 #include <vector>
 
+#include "brine/cpt/population_fit.hpp"
 #include "brine/models/distribution.hpp"
 #include "brine/models/internal/wording.hpp"
 #include "brine/models/model.hpp"
@@ -16,8 +17,12 @@ using models::format_count;
 using models::format_duration;
 using models::format_number;
 
-/// "12.3 %" or "0.0786 %". Only a probability of exactly 0 or 1 gives "0 %" or "100 %".
-std::string format_percent(double probability);
+/// "12 %", "0.079 %" or "1 in 40,000". Only a probability of exactly 0 or 1 gives "0 %" or "100 %".
+std::string format_percent(double probability, int digits = 2);
+/// To the digits that its interval warrants, in `unit`: "3", "2.1 to 4.4" and "3 (2.1 to 4.4)".
+std::string format_value(const cpt::IntervalEstimate& estimate, double unit = 1);
+std::string format_range(const cpt::IntervalEstimate& estimate, double unit = 1);
+std::string format_estimate(const cpt::IntervalEstimate& estimate, double unit = 1);
 /// "1.2 to 3.4".
 std::string format_interval(double low, double high);
 

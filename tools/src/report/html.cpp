@@ -4,6 +4,7 @@
 
 #include <algorithm>
 #include <ostream>
+#include <utility>
 
 #include "brine/base/execution.hpp"
 #include "report/escape.hpp"
@@ -25,11 +26,13 @@ constexpr std::string_view page_head = R"(<!DOCTYPE html>
 <style>
 body { max-width: 760px; margin: 0 auto; padding: 40px 20px; color: #1d2733; background: #fff;
        font: 15px/1.5 Helvetica, Arial, sans-serif; overflow-wrap: break-word; }
-h1 { margin: 0; color: #566270; font-size: 15px; }
+h1 { margin: 0; font-size: 24px; line-height: 1.25; }
+.kind { margin: 2px 0 0; color: #566270; }
+h1.appendix { margin-top: 56px; font-size: 20px; }
 h2 { margin: 36px 0 12px; padding-bottom: 4px; border-bottom: 1px solid #c9d0d7; font-size: 18px; }
 h3 { margin: 20px 0 4px; font-size: 14px; }
 .answer { margin: 10px 0 20px; padding: 14px 18px; border-left: 4px solid #0072b2;
-          background: #eef5fa; font-size: 20px; line-height: 1.4; }
+          background: #eef5fa; font-size: 17px; line-height: 1.45; }
 .warning { margin: 8px 0; padding: 8px 14px; border-left: 4px solid #e69f00; background: #fdf6e5; }
 .note, .warning code { color: #566270; font-size: 13px; }
 a { color: #005f95; }
@@ -46,14 +49,16 @@ th:first-child, td:first-child { padding-left: 2px; }
 .number { text-align: right; font-variant-numeric: tabular-nums; }
 td.number { white-space: nowrap; }
 pre { padding: 10px 14px; background: #f4f6f8; font-size: 12.5px; white-space: pre-wrap; }
-ul { margin: 4px 0; }
-.whole { white-space: nowrap; }
+ul, ol { margin: 4px 0; padding-left: 24px; }
+ol li { margin: 4px 0; }
 .long { overflow-wrap: anywhere; }
-@page { margin: 16mm; @bottom-right { content: counter(page) " of " counter(pages); font: 8pt Arial; } }
+@page { size: A4; margin: 16mm; @bottom-right { content: counter(page) " of " counter(pages); font: 8pt Arial; } }
 @media print {
   body { padding: 0; font-size: 10pt; orphans: 1; widows: 1; }
   p { orphans: 2; widows: 2; }
-  .answer { font-size: 13pt; }
+  h1 { font-size: 16pt; }
+  h1.appendix { margin-top: 0; break-before: page; }
+  .answer { margin-bottom: 10px; font-size: 11pt; }
   h2 { margin-top: 24px; font-size: 12pt; }
   h3 { font-size: 10pt; }
   table { font-size: 8.5pt; }
@@ -61,23 +66,21 @@ ul { margin: 4px 0; }
   .table { overflow: visible; }
   h2, h3 { break-after: avoid; }
   figure, tr, pre, .warning, .short { break-inside: avoid; }
-  ul { break-before: avoid; }
+  ul, ol { break-before: avoid; }
   a { color: inherit; text-decoration: none; }
 }
 </style>
 )";
 
-/// A line must not end inside "5.4e-12", but may inside a word too long for a page.
+/// A line may end inside a word too long for a page.
 std::string html_words(std::string_view text) {
   constexpr std::size_t longest_whole = 28;
   std::string html;
   while (!text.empty()) {
     const std::string_view word =
         text.substr(0, std::max<std::size_t>(text.find_first_of(" \n"), 1));
-    const bool is_long = text_width(word) > longest_whole;
-    if (is_long || word.find("e-") != std::string_view::npos) {
-      html += fmt::format(R"(<span class="{}">{}</span>)", is_long ? "long" : "whole",
-                          markup_text(word));
+    if (text_width(word) > longest_whole) {
+      html += fmt::format(R"(<span class="long">{}</span>)", markup_text(word));
     } else {
       html += markup_text(word);
     }
@@ -88,7 +91,9 @@ std::string html_words(std::string_view text) {
 
 std::string html_element(std::string_view tag, std::string_view text, std::string_view kind = "") {
   const std::string attribute = kind.empty() ? "" : fmt::format(" class=\"{}\"", kind);
-  return fmt::format("<{0}{1}>{2}</{0}>", tag, attribute, html_words(text));
+  const bool is_verbatim = tag == "pre" || tag == "code" || tag == "h1";
+  return fmt::format("<{0}{1}>{2}</{0}>", tag, attribute,
+                     html_words(is_verbatim ? std::string(text) : typeset(text)));
 }
 
 void write_columns(std::ostream& out, const Table& table, const std::vector<std::size_t>& columns,
@@ -141,38 +146,41 @@ void write_block(std::ostream& out, const Block& block, const std::vector<Figure
   }
 }
 
-/// What tells a block of the summary from those of the sections; empty for a figure.
-std::string block_identity(const Block& block) {
-  if (const auto* paragraph = std::get_if<Paragraph>(&block)) return paragraph->text;
-  if (const auto* snippet = std::get_if<Snippet>(&block)) return snippet->text;
-  std::string identity;
-  if (const auto* table = std::get_if<Table>(&block)) {
-    for (const std::string& column : table->columns) identity += column;
+void write_remarks(std::ostream& out, const Warnings& remarks, const char* kind) {
+  for (const Warning& remark : remarks) {
+    out << "<p class=\"" << kind << "\">" << html_words(typeset(remark.message)) << ' '
+        << html_element("code", "[" + remark.code + "]") << "</p>\n";
   }
-  return identity;
 }
 
-bool is_repeated_later(const Block& block, const Document& document) {
-  const std::string identity = block_identity(block);
-  const auto same = [&](const Block& other) { return block_identity(other) == identity; };
-  const auto holds = [&](const Section& section) {
-    return std::ranges::any_of(section.blocks, same);
-  };
-  return !identity.empty() && (std::ranges::any_of(document.sections, holds) ||
-                               std::ranges::any_of(document.assumptions, same));
+void write_sections(std::ostream& out, const Document& document, const std::vector<Figure>& figures,
+                    bool in_appendix) {
+  for (const Section& section : document.sections) {
+    if (section.in_appendix != in_appendix) continue;
+    if (!section.heading.empty()) out << html_element("h2", section.heading) << '\n';
+    for (const Block& block : section.blocks) write_block(out, block, figures);
+  }
 }
 
-void write_warnings(std::ostream& out, const Warnings& warnings) {
-  out << "<h2 id=\"warnings\">Warnings</h2>\n";
-  if (warnings.empty()) out << "<p>None.</p>\n";
-  for (const Warning& warning : warnings) {
-    out << "<p class=\"warning\">" << html_words(warning.message) << ' '
-        << html_element("code", "[" + warning.code + "]") << "</p>\n";
+void write_first_page(std::ostream& out, const Document& document,
+                      const std::vector<Figure>& figures) {
+  out << html_element("h1", document.job.empty() ? document.title : document.job) << '\n';
+  const std::string kind = (document.job.empty() ? "" : document.title + ". ") + document.dates;
+  if (!kind.empty()) out << html_element("p", kind, "kind") << '\n';
+  out << html_element("p", document.answer, "answer") << '\n';
+  if (!document.warnings.empty()) {
+    out << R"(<p class="warning">This answer comes with <a href="#warnings">)"
+        << format_count(document.warnings.size(), "warning") << "</a>.</p>\n";
   }
+  for (const Block& block : document.lead) write_block(out, block, figures);
+  if (document.next_steps.empty()) return;
+  out << "<h2>What to do next</h2>\n<ol>\n";
+  for (const std::string& step : document.next_steps) out << html_element("li", step) << '\n';
+  out << "</ol>\n";
 }
 
 void write_input_list(std::ostream& out, const std::vector<InputRecord>& inputs) {
-  if (!inputs.empty()) out << "<h2>Inputs</h2>\n";
+  if (!inputs.empty()) out << "<h2>The files that were read</h2>\n";
   for (const InputRecord& input : inputs) {
     out << "<p>" << html_element("code", input.file.string()) << (input.summary.empty() ? "" : ": ")
         << markup_text(input.summary) << "</p>\n";
@@ -192,24 +200,27 @@ void write_input_list(std::ostream& out, const std::vector<InputRecord>& inputs)
 
 void write_html(std::ostream& out, const Document& document, const std::vector<Figure>& figures,
                 const Provenance& provenance) {
-  out << page_head << "<title>" << markup_text(document.title) << "</title>\n</head>\n<body>\n"
-      << html_element("h1", document.title) << '\n'
-      << html_element("p", document.answer, "answer") << '\n';
-  if (!document.warnings.empty()) {
-    out << R"(<p class="warning">This answer comes with <a href="#warnings">)"
-        << format_count(document.warnings.size(), "warning") << "</a>.</p>\n";
-  }
+  out << page_head << "<title>" << markup_text(document.job.empty() ? document.title : document.job)
+      << "</title>\n</head>\n<body>\n";
+  write_first_page(out, document, figures);
+  bool needs_heading = !document.next_steps.empty();
   for (const Block& block : document.summary) {
-    if (!is_repeated_later(block, document)) write_block(out, block, figures);
+    if (stands_elsewhere(block, document)) continue;
+    if (std::exchange(needs_heading, false)) out << "<h2>Results</h2>\n";
+    write_block(out, block, figures);
   }
-  for (const Section& section : document.sections) {
-    if (!section.heading.empty()) out << html_element("h2", section.heading) << '\n';
-    for (const Block& block : section.blocks) write_block(out, block, figures);
-  }
-  write_warnings(out, document.warnings);
-  write_input_list(out, document.inputs);
-  if (!document.assumptions.empty()) out << "<h2>Assumptions</h2>\n";
+  write_sections(out, document, figures, false);
+  out << "<h2 id=\"warnings\">Warnings</h2>\n"
+      << (document.warnings.empty() ? "<p>None.</p>\n" : "");
+  write_remarks(out, document.warnings, "warning");
+  if (!document.given.empty()) out << "<h2>Inputs</h2>\n";
+  for (const Block& block : document.given) write_block(out, block, figures);
+  if (!document.given.empty()) out << html_element("h1", "Appendix", "appendix") << '\n';
+  if (!document.assumptions.empty()) out << "<h2>Method and assumptions</h2>\n";
   for (const Block& block : document.assumptions) write_block(out, block, figures);
+  write_remarks(out, document.notes, "note");
+  write_sections(out, document, figures, true);
+  write_input_list(out, document.inputs);
   out << "<h2>Reproducing this report</h2>\n"
       << html_element(
              "p", fmt::format("It was made by brine version {} with seed {}. The command below "

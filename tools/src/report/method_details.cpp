@@ -6,6 +6,7 @@
 #include <cmath>
 
 #include "brine/models/internal/curve.hpp"
+#include "report/calendar.hpp"
 #include "report/forecast_blocks.hpp"
 #include "report/format.hpp"
 
@@ -51,7 +52,7 @@ void add_design_point_keys(const Study& study, const Variables& variables,
 
 Table design_point_table(const Study& study, const Variables& variables, double time,
                          const models::DesignPoint& point) {
-  Table table{"Design point at " + format_duration(time),
+  Table table{"Design point " + when(study, time),
               {"Parameter", "Value", "Normal score", "Importance"}};
   const auto factors = importance_factors(point);
   for (std::size_t i = 0; i < variables.size(); ++i) {
@@ -87,14 +88,14 @@ Table second_order_table(const Study& study, const MethodPrediction& method, Jso
   for (std::size_t k = 0; k < study.times.size(); ++k) {
     const auto& point = method.design_points[k];
     const auto second = method.second_order[k].value_or(models::SecondOrder{{}, none, none, none});
-    auto& row = table.rows.emplace_back(std::vector<Cell>{format_duration(study.times[k])});
+    auto& row = table.rows.emplace_back(std::vector<Cell>{time_label(study, study.times[k])});
     for (const auto& [key, value] :
          {std::pair{"form_probability", point ? models::normal_cdf(-point->index) : none},
           std::pair{"breitung_probability", second.breitung},
           std::pair{"hohenbichler_probability", second.hohenbichler},
           std::pair{"tvedt_probability", second.tvedt}}) {
       json[key].push_back(value);
-      row.emplace_back(std::isnan(value) ? "no number" : format_percent(value));
+      row.emplace_back(std::isnan(value) ? "no number" : format_percent(value, 3));
     }
     json["curvatures"].push_back(second.curvatures);
   }

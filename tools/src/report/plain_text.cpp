@@ -43,6 +43,7 @@ void write_aligned(std::ostream& out, const Table& table) {
 
 /// A number, perhaps with a unit or a second number, but not a name such as "1: early".
 bool is_numeric_text(std::string_view text) {
+  if (text.starts_with("under 1 in")) return true;
   if (text.starts_with("over ") || text.starts_with("under "))
     text.remove_prefix(text.find(' ') + 1);
   const std::string_view first_word = text.substr(0, text.find(' '));
@@ -66,7 +67,7 @@ void append_csv_row(std::string& text, const std::vector<Cell>& row) {
 
 std::string cell_text(const Cell& cell) {
   if (const auto* text = std::get_if<std::string>(&cell)) return *text;
-  return format_number(std::get<double>(cell), 4);
+  return format_number(std::get<double>(cell));
 }
 
 bool is_numeric_column(const Table& table, std::size_t column) {
@@ -92,6 +93,9 @@ void write_summary(std::ostream& out, const Document& document) {
       write_aligned(out << '\n', *table);
     }
   }
+  if (!document.next_steps.empty()) out << "\nWhat to do next\n";
+  for (const std::string& step : document.next_steps) out << "  - " << printable(step) << '\n';
+  for (const Warning& note : document.notes) out << "\nNote: " << printable(note.message) << '\n';
 }
 
 void write_inputs(std::ostream& out, const std::vector<InputRecord>& inputs) {

@@ -17,6 +17,6 @@ void add_laboratory_plan(Document& document, const Study& study, const Laborator
 
 /// The map of where `option` is worth most, as blocks, `places` and places.csv.
 void add_places(Document& document, const PlaceRanking& ranking, const InspectionValue& option,
-                const std::string& currency, models::Stage stage);
+                const std::string& currency, const Study& study);
 
 }  // namespace brine::report

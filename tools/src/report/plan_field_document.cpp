@@ -6,7 +6,9 @@
 
 #include "brine/base/internal/text.hpp"
 #include "brine/models/internal/inspection_kind.hpp"
+#include "report/calendar.hpp"
 #include "report/format.hpp"
+#include "report/input_blocks.hpp"
 #include "report/plan_options.hpp"
 #include "report/study_blocks.hpp"
 
@@ -119,11 +121,12 @@ class FieldWriter {
       table.rows.push_back({action_text(action), format_number(action.expected_cost, 4)});
     const Plot plot{
         fmt::format("Probability of {} without a repair", words_for(study_.limit_state).noun),
-        {"Time of exposure (years)"},
-        {.label = "Probability", .min = 0},
+        {},
+        {.label = "Probability", .min = 0, .in_percent = true},
         {{.x = display_values(field_.curve.times, Dimension::time),
           .y = field_.curve.probability}}};
-    return {"Without an inspection" + place_text(field_.options[0]), {table, plot}};
+    return {"Without an inspection" + place_text(field_.options[0]),
+            {table, on_calendar(plot, study_)}};
   }
 
   Paragraph assumptions() const {
@@ -138,7 +141,7 @@ class FieldWriter {
                     format_duration(field_.now), money(settings_.repair_cost), join(times),
                     words_for(study_.limit_state).reaches, money(settings_.corrosion_cost_per_year),
                     money(settings_.corrosion_cost), format_duration(settings_.horizon),
-                    format_percent(settings_.discount_rate))};
+                    format_percent(settings_.discount_rate, 3))};
   }
 
   Table methods() const {
@@ -192,7 +195,7 @@ class FieldWriter {
   std::string action_text(const Action& action) const {
     if (!action.repair_time) return "no repair";
     return *action.repair_time == field_.now ? "repair now"
-                                             : "repair at " + format_duration(*action.repair_time);
+                                             : "repair " + when(study_, *action.repair_time);
   }
 
   std::string place_text(const InspectionValue& option) const {
@@ -233,13 +236,14 @@ void add_field_plan(Document& document, const Study& study, const FieldPlan& set
   document.sections.push_back(
       {"Inspections", {writer.value_plot(), writer.options(), rank_legend()}});
   if (field.places)
-    add_places(document, *field.places, field.options[field.places->option], currency,
-               study.limit_state);
+    add_places(document, *field.places, field.options[field.places->option], currency, study);
   document.sections.push_back(
       {"What to do on each outcome", {writer.advice(field.options.size())}});
   document.sections.push_back(writer.without_inspection());
-  if (!study.inspections.empty()) document.assumptions.emplace_back(inspection_table(study));
-  document.assumptions.insert(document.assumptions.end(), {writer.assumptions(), writer.methods()});
+  if (!study.inspections.empty()) document.given.emplace_back(inspection_table(study));
+  document.given.emplace_back(writer.assumptions());
+  document.assumptions.insert(document.assumptions.end(),
+                              {network_diagram(study), writer.methods()});
 
   Table csv{"",
             {"rank", "name", "time_year", "cost", "present_cost", "value", "standard_error",

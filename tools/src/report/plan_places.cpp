@@ -6,11 +6,13 @@
 
 #include "report/format.hpp"
 #include "report/plan_options.hpp"
+#include "report/site_map.hpp"
 
 namespace brine::report {
 
 void add_places(Document& document, const PlaceRanking& ranking, const InspectionValue& option,
-                const std::string& currency, models::Stage stage) {
+                const std::string& currency, const Study& study) {
+  const models::Stage stage = study.limit_state;
   constexpr std::size_t most_listed = 10;
   const auto row = [places = std::make_shared<const PlaceRanking>(ranking),
                     cost = option.present_cost](std::size_t rank) {
@@ -52,7 +54,11 @@ void add_places(Document& document, const PlaceRanking& ranking, const Inspectio
   const Paragraph ties{fmt::format("Places whose values differ by under {} are tied.",
                                    with_unit(2 * std::sqrt(2) * option.standard_error, currency))};
   document.summary.emplace_back(table);
-  document.sections.push_back({"Where to inspect", {values, table, ties, risk}});
+  const SiteMap site(study);
+  Section& section = document.sections.emplace_back(Section{"Where to inspect", {table, ties}});
+  if (shows_something(values))
+    section.blocks.insert(section.blocks.begin(), site.as_on_sheet(values));
+  if (shows_something(risk)) section.blocks.emplace_back(site.as_on_sheet(risk));
   document.assumptions.emplace_back(Paragraph{
       std::string("Costs are for one element. Its risk, and what a new reading there may show, "
                   "come from the whole map. The reading is valued for the repair of that element "

@@ -6,11 +6,14 @@
 #include <array>
 
 #include "brine/models/internal/curve.hpp"
+#include "report/calendar.hpp"
 #include "report/calibrate_document.hpp"
 #include "report/covariate_blocks.hpp"
 #include "report/forecast_blocks.hpp"
 #include "report/format.hpp"
+#include "report/input_blocks.hpp"
 #include "report/method_details.hpp"
+#include "report/next_steps.hpp"
 #include "report/study_blocks.hpp"
 #include "report/whole_life_blocks.hpp"
 
@@ -23,13 +26,13 @@ std::string method_title(PredictMethod method) {
 }
 
 Table methods_side_by_side(const Study& study, const Prediction& prediction) {
-  Table table{"Probability of " + words_for(study.limit_state).noun, {"Time"}};
-  for (const double time : study.times) table.rows.push_back({format_duration(time)});
+  Table table{"Probability of " + words_for(study.limit_state).noun, {time_heading(study)}};
+  for (const double time : study.times) table.rows.push_back({time_label(study, time)});
   table.rows.push_back({std::string("Service life")});
   for (const MethodPrediction& method : prediction.methods) {
     table.columns.push_back(method_title(method.method));
     for (std::size_t k = 0; k < study.times.size(); ++k) {
-      table.rows[k].emplace_back(describe_forecast(method.forecast, k));
+      table.rows[k].emplace_back(describe_forecast(method.forecast, k, 3));
     }
     table.rows.back().emplace_back(describe_service_life(method.forecast));
   }
@@ -108,18 +111,25 @@ Document predict_document(const Study& study, const PredictOptions& options,
   document.result["times_year"] = in_years(study.times);
   document.settings["method"] = several ? "all" : method_name(first.method);
   document.settings["target_reliability"] = study.target_reliability;
-  document.summary.emplace_back(several ? methods_side_by_side(study, prediction)
-                                        : forecast_table(fmt::format("{} ({})", format_label(stage),
-                                                                     method_name(first.method)),
-                                                         first.forecast, study));
+  document.summary.emplace_back(
+      several
+          ? methods_side_by_side(study, prediction)
+          : forecast_table(
+                "Probability of " + stage +
+                    (first.method == PredictMethod::bn ? "" : ", by " + method_title(first.method)),
+                first.forecast, study));
+  document.next_steps = forecast_steps(first.forecast, study);
+  if (first.last_change) document.assumptions.emplace_back(network_diagram(study, false));
   if (const auto& calibration = prediction.calibration)
     add_calibration(document, study, *calibration);
 
   std::vector<std::pair<std::string, const Forecast*>> curves;
   curves.reserve(prediction.methods.size());
   for (const auto& method : prediction.methods)
-    curves.emplace_back(method_title(method.method), &method.forecast);
-  document.sections.push_back({"Probability of " + stage, {forecast_plot(curves, study)}});
+    curves.emplace_back(several ? method_title(method.method) : "", &method.forecast);
+  Plot plot = forecast_plot(curves, study);
+  plot.title = "Probability of " + stage;
+  document.lead.emplace_back(std::move(plot));
   add_whole_life(document, study, prediction.whole_life, false);
   add_importance(document, prediction.importance);
   add_life_trends(document, study, prediction.life_trends);
@@ -128,7 +138,7 @@ Document predict_document(const Study& study, const PredictOptions& options,
     Json& json = several ? document.result["methods"][method_name(method.method)] : document.result;
     const MethodDetails details =
         method_details(study, options, prediction, method, json, document.settings);
-    Section section{method_title(method.method)};
+    Section section{.heading = method_title(method.method), .in_appendix = true};
     std::ranges::copy(details.summary,
                       std::back_inserter(several ? section.blocks : document.summary));
     std::ranges::copy(details.plots, std::back_inserter(section.blocks));

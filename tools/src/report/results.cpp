@@ -6,15 +6,20 @@
 #include "report/files.hpp"
 #include "report/html.hpp"
 #include "report/plain_text.hpp"
+#include "report/workbook.hpp"
 
 namespace brine::report {
 
 Json result_json(const Document& document, const Provenance& provenance) {
   Json json = document.result;
   json["answer"] = document.answer;
-  Json& warnings = json["warnings"] = Json::Array{};
-  for (const Warning& warning : document.warnings) {
-    warnings.push_back(Json::Object{{"code", warning.code}, {"message", warning.message}});
+  if (!document.job.empty()) json["title"] = document.job;
+  if (!document.next_steps.empty()) json["next_steps"] = document.next_steps;
+  for (const auto& [key, remarks] :
+       {std::pair{"warnings", &document.warnings}, {"notes", &document.notes}}) {
+    Json& list = json[key] = Json::Array{};
+    for (const Warning& remark : *remarks)
+      list.push_back(Json::Object{{"code", remark.code}, {"message", remark.message}});
   }
   Json& inputs = json["inputs"] = Json::Array{};
   for (const InputRecord& input : document.inputs) {
@@ -33,7 +38,7 @@ Warnings write_results(const std::filesystem::path& folder, const Document& docu
                        const Provenance& provenance) {
   const std::vector<Figure> figures = draw_figures(document);
   std::vector<OutputFile> files;
-  files.reserve(2 + figures.size() + document.csv_files.size());
+  files.reserve(3 + figures.size() + document.csv_files.size() + document.drawings.size());
   files.push_back(
       {"report.html", [&](std::ostream& out) { write_html(out, document, figures, provenance); }});
   for (const Figure& figure : figures) {
@@ -45,6 +50,8 @@ Warnings write_results(const std::filesystem::path& folder, const Document& docu
   for (const CsvFile& file : document.csv_files) {
     files.push_back({file.name, [&file](std::ostream& out) { write_csv(out, file); }});
   }
+  files.push_back({"tables.xlsx", [&](std::ostream& out) { write_workbook(out, document); }});
+  files.insert(files.end(), document.drawings.begin(), document.drawings.end());
   return write_folder(folder, files, document.inputs);
 }
 

@@ -6,28 +6,15 @@
 #include <cmath>
 
 #include "brine/base/internal/text.hpp"
-#include "brine/base/internal/warnings.hpp"
 #include "brine/models/internal/carbonation_model.hpp"
 #include "brine/models/internal/inspection_kind.hpp"
 #include "report/format.hpp"
+#include "report/input_blocks.hpp"
 
 namespace brine::report {
 namespace {
 
 using models::Dimension;
-
-/// Nothing, or a text that starts with a semicolon.
-std::string describe_dependence(double correlation,
-                                const std::optional<models::RandomField>& field) {
-  std::string text;
-  if (correlation > 0) text += "; correlation between places " + format_number(correlation);
-  if (!field) return text;
-  text += "; correlation length ";
-  text += field->fit_length ? "fitted" : with_unit(field->length_x, "m");
-  if (field->length_y != field->length_x) text += " by " + with_unit(field->length_y, "m");
-  if (field->fit_nugget) return text + "; nugget fitted";
-  return field->nugget > 0 ? text + "; nugget " + format_number(field->nugget) : text;
-}
 
 std::string describe_offset(const StudyInspection& made, const Study& study) {
   if (!made.offset) return "";
@@ -37,49 +24,6 @@ std::string describe_offset(const StudyInspection& made, const Study& study) {
                              study.chloride) +
          describe_dependence(correlation, field) +
          (persistence > 0 ? "; persistence " + format_number(persistence) : "");
-}
-
-Table assumed_parameters(const Study& study, const std::optional<Calibration>& calibration) {
-  const models::Prior& prior = study.prior;
-  Table table{"Parameters", {"Parameter", "Value or distribution", "Source"}};
-  const auto& parameters = prior.model().parameters();
-  for (std::size_t i = 0; i < parameters.size(); ++i) {
-    const std::string& name = parameters[i].name;
-    const models::Distribution& distribution = prior.distribution(i);
-    if (calibration &&
-        std::ranges::count(calibration->parameters, name, &cpt::ParameterEstimate::name) > 0) {
-      table.rows.push_back(
-          {format_label(name),
-           "calibrated" + describe_dependence(prior.correlation(i), prior.field(i)),
-           models::is_carbonation(prior.model()) ? "depths" : "cores"});
-    } else if (!distribution.is_fixed() || !std::isnan(distribution.mean())) {
-      const bool is_preset = std::ranges::any_of(
-          study.presets, [&](const Preset& preset) { return preset.parameter.name == name; });
-      table.rows.push_back({format_label(name), describe_prior(prior, i, study),
-                            is_preset           ? "preset"
-                            : prior.is_given(i) ? "study"
-                                                : "default"});
-    }
-  }
-  return table;
-}
-
-void add_presets(Document& document, const Study& study) {
-  if (study.presets.empty()) return;
-  Table table{"Presets", {"Parameter", "Value or distribution", "Source", "Standing"}};
-  for (const auto& [parameter, distribution, source, standing] : study.presets) {
-    const std::string described =
-        format_distribution(distribution, parameter.dimension, study.chloride);
-    table.rows.push_back({format_label(parameter.name), described, source, standing});
-    document.result["presets"][parameter.name] =
-        Json::Object{{"value", described},
-                     {"mean", models::to_display(distribution.mean(), parameter.dimension)},
-                     {"sd", models::to_display(distribution.sd(), parameter.dimension)},
-                     {"unit", models::display_unit(parameter.dimension, study.chloride)},
-                     {"source", source},
-                     {"standing", standing}};
-  }
-  document.assumptions.emplace_back(std::move(table));
 }
 
 std::string describe_bound(const models::Bound& bound, const Study& study) {
@@ -104,38 +48,41 @@ std::string describe_components(const std::vector<ComponentRange>& ranges) {
   return join(parts);
 }
 
-std::string describe_error(const models::Distribution& error, double relative, Dimension dimension,
-                           const Study& study) {
-  std::string constant = format_distribution(error, dimension, study.chloride);
-  if (relative == 0) return constant;
-  const std::string share = fmt::format("an sd of {} of the value", format_percent(relative));
-  if (!error.is_fixed()) return constant + ", widened by " + share;
-  return error.mean() == 0 ? share : share + ", and a bias of " + constant;
-}
-
 }  // namespace
 
 Document study_document(std::string title, const Study& study,
-                        const std::optional<Calibration>& calibration, const Warnings& work) {
-  Document document{.title = std::move(title), .inputs = study.inputs, .warnings = study.warnings};
-  append(document.warnings, work);
+                        const std::optional<Calibration>& calibration, const Warnings& work,
+                        const std::optional<CoverEstimate>& sampled_cover) {
+  constexpr std::array needing_no_action{"cores_count_once", "cores_placed_on_map",
+                                         "calibrated_as_power_law", "coarse_readings_are_points"};
+  Document document{.title = std::move(title), .inputs = study.inputs, .job = study.title};
+  for (const Warnings* remarks : {&study.warnings, &work}) {
+    for (const Warning& remark : *remarks)
+      (std::ranges::count(needing_no_action, remark.code) > 0 ? document.notes : document.warnings)
+          .push_back(remark);
+  }
+  if (study.built) document.dates = "Built in " + models::format_year(0, study.built) + ".";
+  if (study.today)
+    document.dates += " Today is " + models::format_year(*study.today, study.built) + ".";
   const std::string model = study.prior.model().name();
-  document.assumptions = {
-      Paragraph{fmt::format(
-          "The model is {}. Times are times of exposure, and steel has depassivated when the {}.",
-          model,
-          models::is_carbonation(study.prior.model())
-              ? "front of carbonation reaches it"
-              : "content at the depth of its cover reaches the critical content")},
-      assumed_parameters(study, calibration)};
-  add_presets(document, study);
+  document.assumptions = {Paragraph{
+      fmt::format("The model is {}. Durations count from the start of exposure. Steel has "
+                  "depassivated, and can start to corrode, when the {}.",
+                  model,
+                  models::is_carbonation(study.prior.model())
+                      ? "front of carbonation reaches it"
+                      : "content at the depth of its cover reaches the critical content")}};
+  add_inputs(document, study, calibration, sampled_cover);
   document.settings["model"] = model;
   if (!study.chloride.unit.empty()) document.settings["chloride_unit"] = study.chloride.unit;
+  if (study.built) document.settings["built"] = *study.built;
+  if (study.today)
+    document.settings["today"] = study.built.value_or(0) + *study.today / models::year;
   return document;
 }
 
 Table inspection_table(const Study& study) {
-  Table table{"Inspections made", {"Inspection", "Result", "Quality"}};
+  Table table{"Inspections made", {"Inspection", "Measured", "Its error, as assumed"}};
   if (study.system) table.columns.emplace_back("Components");
   for (std::size_t i = 0; i < study.inspections.size(); ++i) {
     const StudyInspection& made = study.inspections[i];
@@ -169,7 +116,7 @@ std::string describe_reading(const models::Inspection& inspection, const models:
   }
   if (kind.dimension == Dimension::potential) text += " (CSE)";
   if (kind.cored) text += ", " + format_quantity(reading.depth, Dimension::length) + " deep,";
-  return kind.timed ? text + " at " + format_duration(reading.time) : text;
+  return kind.timed ? text + " " + models::format_when(reading.time, study.built) : text;
 }
 
 std::string describe_readings(const StudyInspection& made, const Study& study) {
@@ -178,16 +125,25 @@ std::string describe_readings(const StudyInspection& made, const Study& study) {
   if (made.is_share) {
     const auto hits =
         static_cast<double>(std::ranges::count(readings, 1.0, &models::Reading::value));
-    return fmt::format("{} of the area, as {}, at {}",
-                       format_percent(hits / static_cast<double>(readings.size())),
-                       format_count(readings.size(), "place"), format_duration(readings[0].time));
+    return fmt::format(
+        "{} of the area, as {}, {}", format_percent(hits / static_cast<double>(readings.size())),
+        format_count(readings.size(), "place"), models::format_when(readings[0].time, study.built));
   }
   if (readings.size() == 1) return describe_reading(inspection, readings[0], study);
   const auto [first, last] = std::ranges::minmax(readings, {}, &models::Reading::time);
   std::string text = format_count(readings.size(), "reading");
-  if (last.time > 0) text += " at " + format_duration(first.time);
-  if (last.time > first.time) text += " to " + format_duration(last.time);
+  if (last.time > 0) text += " " + models::format_when(first.time, study.built);
+  if (last.time > first.time) text += " to " + models::format_year(last.time, study.built);
   return text;
+}
+
+std::string describe_error(const models::Distribution& error, double relative, Dimension dimension,
+                           const Study& study) {
+  std::string constant = format_distribution(error, dimension, study.chloride);
+  if (relative == 0) return constant;
+  const std::string share = fmt::format("an sd of {} of the value", format_percent(relative, 3));
+  if (!error.is_fixed()) return constant + ", widened by " + share;
+  return error.mean() == 0 ? share : share + ", and a bias of " + constant;
 }
 
 std::string describe_quality(const models::InspectionMethod& method, bool fitted_populations,
@@ -214,6 +170,18 @@ std::string describe_quality(const models::InspectionMethod& method, bool fitted
   if (dimension == Dimension::none) return rates;
   return fmt::format("{} {}: {}", alarm.step < 0 ? "below" : "above",
                      format_quantity(alarm.threshold, dimension), rates);
+}
+
+std::string describe_dependence(double correlation,
+                                const std::optional<models::RandomField>& field) {
+  std::string text;
+  if (correlation > 0) text += "; correlation between places " + format_number(correlation);
+  if (!field) return text;
+  text += "; correlation length ";
+  text += field->fit_length ? "fitted" : with_unit(field->length_x, "m");
+  if (field->length_y != field->length_x) text += " by " + with_unit(field->length_y, "m");
+  if (field->fit_nugget) return text + "; nugget fitted";
+  return field->nugget > 0 ? text + "; nugget " + format_number(field->nugget) : text;
 }
 
 std::string describe_prior(const models::Prior& prior, std::size_t parameter, const Study& study) {

@@ -3,16 +3,17 @@
 #include <optional>
 #include <string>
 
-#include "brine/tools/calibrate.hpp"
+#include "brine/tools/update.hpp"
 #include "report/document.hpp"
 
 /// What a report says of the study itself.
 namespace brine::report {
 
 /// Starts a document with the study's inputs, its warnings and those of the `work` done on it, and
-/// its model and priors as assumptions.
+/// every parameter with its origin.
 Document study_document(std::string title, const Study& study,
-                        const std::optional<Calibration>& calibration, const Warnings& work);
+                        const std::optional<Calibration>& calibration, const Warnings& work,
+                        const std::optional<CoverEstimate>& sampled_cover = {});
 
 /// Every inspection that was made, with its result and quality.
 Table inspection_table(const Study& study);
@@ -24,10 +25,15 @@ std::string describe_reading(const models::Inspection& inspection, const models:
                              const Study& study);
 /// The one reading, or else how many there are.
 std::string describe_readings(const StudyInspection& made, const Study& study);
+std::string describe_error(const models::Distribution& error, double relative,
+                           models::Dimension dimension, const Study& study);
 /// Such as "POD 0.8, PFA 0.05".
 std::string describe_quality(const models::InspectionMethod& method, bool fitted_populations,
                              const Study& study);
 
+/// Nothing, or a text that starts with a semicolon.
+std::string describe_dependence(double correlation,
+                                const std::optional<models::RandomField>& field);
 /// A parameter's distribution, with any correlation between places.
 std::string describe_prior(const models::Prior& prior, std::size_t parameter, const Study& study);
 

@@ -7,9 +7,12 @@
 #include <numeric>
 
 #include "brine/models/internal/curve.hpp"
+#include "report/calendar.hpp"
 #include "report/calibrate_document.hpp"
 #include "report/forecast_blocks.hpp"
 #include "report/format.hpp"
+#include "report/input_blocks.hpp"
+#include "report/next_steps.hpp"
 #include "report/study_blocks.hpp"
 #include "report/whole_life_blocks.hpp"
 
@@ -26,18 +29,15 @@ std::string system_event(const SystemSettings& system, const std::string& stage)
 
 void add_system_probability(Document& document, const Study& study,
                             const SystemReliability& result) {
-  document.answer =
-      forecast_answer(system_event(study.system.value(), words_for(study.limit_state).noun),
-                      result.posterior, study);
+  const std::string event = system_event(study.system.value(), words_for(study.limit_state).noun);
+  document.answer = forecast_answer(event, result.posterior, study, &result.prior);
+  document.next_steps = forecast_steps(result.posterior, study);
   document.result["times_year"] = in_years(study.times);
   add_forecast_keys(document.result, result.prior, "prior_");
   add_forecast_keys(document.result, result.posterior);
-  Table table = forecast_table("Failure of the system", result.posterior, study);
+  Table table = forecast_table("Probability of " + event, result.posterior, study);
   std::vector<std::pair<std::string, const Forecast*>> curves{{"", &result.posterior}};
   if (!study.inspections.empty()) {
-    document.answer +=
-        fmt::format(" Before the inspection{} it was {}.", study.inspections.size() > 1 ? "s" : "",
-                    describe_forecast(result.prior, latest_time_number(study)));
     table.columns.emplace_back("Before inspection");
     for (std::size_t k = 0; k < study.times.size(); ++k) {
       table.rows[k].emplace_back(describe_forecast(result.prior, k));
@@ -45,8 +45,9 @@ void add_system_probability(Document& document, const Study& study,
     curves = {{"After inspection", &result.posterior}, {"Before inspection", &result.prior}};
   }
   document.summary.emplace_back(table);
-  document.sections.push_back(
-      {"Probability that the system has failed", {forecast_plot(curves, study)}});
+  Plot plot = forecast_plot(curves, study);
+  plot.title = table.title;
+  document.lead.emplace_back(std::move(plot));
 
   Table csv{"", {"time_year", "prior_probability", "probability", "reliability_index"}};
   const ProbabilityCurve& curve = result.posterior.curve;
@@ -73,7 +74,8 @@ std::size_t count_quantile(const models::CountDistribution& distribution, double
 }
 
 /// Where one number is all but certain, a logarithmic scale shows the chances of the others.
-Plot count_plot(const ComponentCount& count, const std::string& reached, std::size_t fails_when) {
+Plot count_plot(const Study& study, const ComponentCount& count, const std::string& reached,
+                std::size_t fails_when) {
   constexpr std::size_t most_bars = 120;
   const models::CountDistribution& distribution = count.distribution;
   const bool logarithmic = std::ranges::max(distribution.probability) > 0.9;
@@ -90,7 +92,7 @@ Plot count_plot(const ComponentCount& count, const std::string& reached, std::si
     bars.y.back() += distribution.probability[k - distribution.first];
   }
   Plot plot{
-      fmt::format("{} components at {}", format_label(reached), format_duration(count.time)),
+      fmt::format("{} components {}", format_label(reached), when(study, count.time)),
       {.label = "Number of components", .min = low - 0.5 * width, .whole = true},
       {width == 1 ? "Probability" : fmt::format("Probability of {} numbers", width), logarithmic},
       {bars}};
@@ -99,13 +101,14 @@ Plot count_plot(const ComponentCount& count, const std::string& reached, std::si
   plot.x.max = end + 0.5 * width;
   if (logarithmic) plot.y.min = std::min(std::max(std::ranges::min(bars.y), tail), 0.01) / 3;
   if (fails_when >= low && fails_when <= end)
-    plot.rules.push_back({"System fails", fails_when - 0.5, true});
+    plot.rules.push_back({fmt::format("{} or more", fails_when), fails_when - 0.5, true});
   return plot;
 }
 
-void add_component_counts(Document& document, const SystemSettings& system,
-                          const std::string& reached, const std::vector<ComponentCount>& counts) {
-  Table table{format_label(reached) + " components", {"Time", "Mean number", "90 % interval"}};
+void add_component_counts(Document& document, const Study& study, const std::string& reached,
+                          const std::vector<ComponentCount>& counts) {
+  Table table{format_label(reached) + " components",
+              {time_heading(study), "Mean number", "90 % interval"}};
   for (const ComponentCount& count : counts) {
     const models::CountDistribution& distribution = count.distribution;
     const std::vector interval{count_quantile(distribution, 0.05),
@@ -115,12 +118,14 @@ void add_component_counts(Document& document, const SystemSettings& system,
                                                      {"interval", interval},
                                                      {"first_count", distribution.first},
                                                      {"probability", distribution.probability}});
-    table.rows.push_back({format_duration(count.time), format_number(mean_count(count)),
+    table.rows.push_back({time_label(study, count.time),
+                          format_number(mean_count(count) < 0.005 ? 0 : mean_count(count), 2),
                           fmt::format("{} to {}", interval[0], interval[1])});
   }
   document.summary.emplace_back(table);
-  document.sections.push_back({fmt::format("Number of {} components", reached),
-                               {count_plot(counts.back(), reached, system.fails_when)}});
+  document.sections.push_back(
+      {fmt::format("Number of {} components", reached),
+       {count_plot(study, counts.back(), reached, study.system.value().fails_when)}});
 
   std::size_t rows = 0;
   for (const ComponentCount& count : counts) rows += count.distribution.probability.size();
@@ -174,7 +179,7 @@ void add_group_assumptions(Document& document, const Study& study) {
       table.rows.push_back({group.name, format_label(name), describe_prior(group.prior, i, study)});
     }
   }
-  if (!table.rows.empty()) document.assumptions.emplace_back(table);
+  if (!table.rows.empty()) document.given.emplace_back(table);
 }
 
 Plot tail_plot(std::string title, const models::TailFit& tail) {
@@ -186,14 +191,14 @@ Plot tail_plot(std::string title, const models::TailFit& tail) {
   }
   return {std::move(title),
           {"Scale of the limit state, lambda"},
-          {"Probability of failure", true},
+          {"Probability", true},
           {{"95 % band", Series::Style::band, tail.scales, tail.low, tail.high, 0},
            {"Fitted tail", Series::Style::line, tail.scales, tail.fitted, {}, 0},
            points}};
 }
 
 void add_tails(Document& document, const Study& study, const SystemReliability& result) {
-  Section section{"Extrapolation by enhanced Monte Carlo"};
+  Section section{.heading = "Extrapolation by enhanced Monte Carlo", .in_appendix = true};
   for (const SystemForecast* forecast : {&result.posterior, &result.prior}) {
     const bool prior = forecast == &result.prior;
     for (std::size_t k = 0; k < forecast->tails.size(); ++k) {
@@ -248,10 +253,10 @@ Document system_document(const Study& study, const SystemReliability& result) {
   add_system_probability(document, study, result);
   add_whole_life(document, study, result.whole_life, !study.inspections.empty());
   const std::string& reached = words_for(study.limit_state).reached;
-  add_component_counts(document, system, reached, result.counts);
+  add_component_counts(document, study, reached, result.counts);
   add_group_shares(document, system, reached, result.counts);
-  if (!study.inspections.empty())
-    document.sections.push_back({"The inspections", {inspection_table(study)}});
+  if (!study.inspections.empty()) document.given.emplace_back(inspection_table(study));
+  document.assumptions.emplace_back(network_diagram(study));
   add_tails(document, study, result);
   if (const auto& calibration = result.calibration) add_calibration(document, study, *calibration);
   add_group_assumptions(document, study);

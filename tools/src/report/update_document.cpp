@@ -5,10 +5,14 @@
 #include <algorithm>
 
 #include "brine/models/internal/curve.hpp"
+#include "report/calendar.hpp"
 #include "report/calibrate_document.hpp"
 #include "report/covariate_blocks.hpp"
 #include "report/forecast_blocks.hpp"
 #include "report/format.hpp"
+#include "report/input_blocks.hpp"
+#include "report/next_steps.hpp"
+#include "report/repair_blocks.hpp"
 #include "report/study_blocks.hpp"
 #include "report/whole_life_blocks.hpp"
 
@@ -23,31 +27,15 @@ Forecast forecast_after(const Update& update) {
   return {update.probability, {}, update.curve, update.service_life, update.band};
 }
 
-std::string spot_answer(const Study& study, const Update& update) {
-  const std::size_t last = latest_time_number(study);
-  std::string answer =
-      forecast_answer(words_for(study.limit_state).noun, forecast_after(update), study);
-  if (study.inspections.empty()) return answer;
-  answer += fmt::format(" Before the inspection{} the probability was {}",
-                        study.inspections.size() > 1 ? "s" : "",
-                        format_percent(update.prior_probability[last]));
-  if (update.prior_service_life.value_or(0) > 0) {
-    answer +=
-        ", with the target reached at " + format_duration(update.prior_service_life.value_or(0));
-  }
-  return answer + ".";
-}
-
 Table probability_table(const Study& study, const Update& update) {
   Table table{fmt::format("Probability of {}{}", words_for(study.limit_state).noun,
                           update.map ? ", mean over the elements" : ""),
-              {"Time", "Before inspection", "After inspection", "Reliability index"}};
+              {time_heading(study), "Before inspection", "After inspection", "Reliability index"}};
   if (update.sampling) table.columns.emplace_back("Standard error");
   for (std::size_t k = 0; k < study.times.size(); ++k) {
-    table.rows.push_back({format_duration(study.times[k]),
-                          format_percent(update.prior_probability[k]),
-                          format_percent(update.probability[k]),
-                          format_number(reliability_index(update.probability[k]))});
+    table.rows.push_back(
+        {time_label(study, study.times[k]), format_percent(update.prior_probability[k]),
+         format_percent(update.probability[k]), format_index(update.probability[k])});
     if (update.sampling) {
       table.rows.back().emplace_back(
           fmt::format("{} %", format_number(100 * update.sampling->standard_error[k], 2)));
@@ -59,11 +47,15 @@ Table probability_table(const Study& study, const Update& update) {
 void add_updated_curve(Document& document, const Study& study, const Update& update) {
   const Forecast after = forecast_after(update);
   const Forecast before{.curve = update.prior_curve};
-  const Plot plot =
-      forecast_plot({{"After inspection", &after}, {"Before inspection", &before}}, study);
-  document.sections.push_back({(update.map ? "Mean probability of " : "Probability of ") +
-                                   words_for(study.limit_state).noun,
-                               {plot}});
+  Plot plot = forecast_plot({{"After inspection", &after}, {"Before inspection", &before}}, study);
+  plot.title =
+      (update.map ? "Mean probability of " : "Probability of ") + words_for(study.limit_state).noun;
+  // A map's curve of the area says the same.
+  if (document.lead.empty()) {
+    document.lead.emplace_back(std::move(plot));
+  } else {
+    document.sections.push_back({plot.title, {plot}, true});
+  }
   Table table{"", {"time_year", "prior_probability", "probability", "reliability_index"}};
   for (std::size_t k = 0; k < update.curve.times.size(); ++k) {
     const double probability = update.curve.probability[k];
@@ -116,7 +108,7 @@ void add_update_method(Document& document, const Study& study, const Update& upd
 Document update_document(const Study& study, const std::shared_ptr<const Update>& update,
                          bool with_maps) {
   Document document = study_document("Corrosion forecast, updated by inspection", study,
-                                     update->calibration, update->warnings);
+                                     update->calibration, update->warnings, update->sampled_cover);
   Json& result = document.result;
   result["times_year"] = in_years(study.times);
   result["prior_probability"] = update->prior_probability;
@@ -126,15 +118,27 @@ Document update_document(const Study& study, const std::shared_ptr<const Update>
   result["prior_service_life_year"] = optional_years(update->prior_service_life);
   document.summary.emplace_back(probability_table(study, *update));
 
+  const Forecast after = forecast_after(*update);
+  const std::string& event = words_for(study.limit_state).noun;
   if (update->map) {
     add_map(document, study, update, with_maps);
-    document.answer += describe_life_interval(forecast_after(*update), study);
+    const std::string limit = limit_sentences(event + ", as a mean over the map,", after, study);
+    document.summary.emplace_back(Paragraph{limit});
+    if (has_passed_limit(after, study))
+      document.answer += fmt::format(" The map as a whole has already passed its limit of {} {}.",
+                                     describe_limit(study), words_for(study.limit_state).reached);
   } else {
-    document.answer = spot_answer(study, *update);
+    const Forecast before{update->prior_probability};
+    document.answer = forecast_answer(event, after, study, &before);
+    document.next_steps = forecast_steps(after, study);
   }
+  document.assumptions.emplace_back(network_diagram(study));
   add_whole_life(document, study, update->whole_life, !study.inspections.empty());
   add_sharing(document, study, *update);
-  if (const auto& calibration = update->calibration) add_calibration(document, study, *calibration);
+  if (const auto& calibration = update->calibration)
+    add_calibration(
+        document, study, *calibration,
+        update->sampled_cover ? std::optional(update->sampled_cover->mean.value) : std::nullopt);
   add_parameter_changes(document, study, *update);
   add_updated_curve(document, study, *update);
   add_life_trends(document, study, update->life_trends);
@@ -151,6 +155,7 @@ ZoneReport update_report(const Study& study, const std::shared_ptr<const Update>
   if (const auto& map = update->map)
     zone.facts.emplace_back(format_label(words_for(study.limit_state).reached) + " by then",
                             describe_latest_area(study, *map, *update));
+  if (update->repair) zone.facts.emplace_back("To repair", describe_repair_total(*update));
   return zone;
 }
 

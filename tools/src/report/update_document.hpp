@@ -4,6 +4,7 @@
 
 #include "brine/models/internal/potentials.hpp"
 #include "brine/tools/update.hpp"
+#include "report/site_map.hpp"
 #include "report/zones_document.hpp"
 
 namespace brine::report {
@@ -24,6 +25,13 @@ void add_sharing(Document& document, const Study& study, const Update& update);
 void add_potentials(Document& document, const Study& study, const Update& update);
 void add_map(Document& document, const Study& study, const std::shared_ptr<const Update>& whole,
              bool with_maps);
+void add_heat_maps(Document& document, const Study& study, const Update& update,
+                   const SiteMap& site);
+void add_elements(Document& document, const Study& study,
+                  const std::shared_ptr<const Update>& whole, const SiteMap& site);
+
+/// Those beside the limit state that have an answer for each element.
+std::vector<const StageForecast*> other_stages(const Study& study, const Update& update);
 
 /// The corroding area at the latest time, with its interval, such as "4.4 (3.1 to 6) m2".
 std::string describe_latest_area(const Study& study, const MapUpdate& map, const Update& update);

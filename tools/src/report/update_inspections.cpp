@@ -1,6 +1,7 @@
 #include <fmt/core.h>
 
 #include "brine/models/internal/inspection_kind.hpp"
+#include "report/calendar.hpp"
 #include "report/forecast_blocks.hpp"
 #include "report/format.hpp"
 #include "report/study_blocks.hpp"
@@ -11,6 +12,7 @@ namespace {
 
 void add_conflicts(Document& document, Section& section, const Study& study, const Update& update) {
   constexpr std::size_t most_shown = 20;
+  const SiteMap site(study);
   Json& list = document.result["conflicts"] = Json::Array{};
   Table table{"Readings in conflict",
               {"Inspection", "Reading", "Place", "Chance of one so extreme"}};
@@ -28,10 +30,10 @@ void add_conflicts(Document& document, Section& section, const Study& study, con
     item["tail_probability"] = conflict.tail_probability;
     list.push_back(std::move(item));
     if (table.rows.size() == most_shown) continue;
-    table.rows.push_back(
-        {std::to_string(conflict.inspection + 1), describe_reading(inspection, reading, study),
-         inspection.mapped ? fmt::format("x = {:g} m, y = {:g} m", reading.x, reading.y) : "-",
-         format_number(conflict.tail_probability, 2)});
+    table.rows.push_back({std::to_string(conflict.inspection + 1),
+                          describe_reading(inspection, reading, study),
+                          inspection.mapped ? site.reference(reading.x, reading.y) : "-",
+                          format_percent(conflict.tail_probability)});
   }
   if (!table.rows.empty()) {
     section.blocks.emplace_back(std::move(table));
@@ -48,7 +50,7 @@ void add_inspections(Document& document, const Study& study, const Update& updat
   Json::Array list;
   const std::size_t last = latest_time_number(study);
   const bool has_effects = !update.probability_without.empty();
-  Table effects{"How far each inspection moved the answer at " + format_duration(study.times[last]),
+  Table effects{"How far each inspection moved the probability " + when(study, study.times[last]),
                 {"Inspection", "Result", "Without it", "Change (points)"}};
   for (std::size_t i = 0; i < study.inspections.size(); ++i) {
     const models::Inspection& inspection = study.inspections[i].inspection;
@@ -67,16 +69,19 @@ void add_inspections(Document& document, const Study& study, const Update& updat
     const double points = 100 * change[last];
     effects.rows.push_back(
         {inspection_label(study, i), describe_readings(study.inspections[i], study),
-         format_percent(without[last]), (points > 0 ? "+" : "") + format_number(points, 2)});
+         format_percent(without[last]),
+         (points >= 0.005 ? "+" : "") + format_number(std::abs(points) < 0.005 ? 0 : points, 2)});
   }
   document.result["inspections"] = std::move(list);
-  Section section{"The inspections", {inspection_table(study)}};
+  Section section{.heading = "What each inspection did", .in_appendix = true};
   if (has_effects) {
     if (effects.rows.size() > 1) document.summary.emplace_back(effects);
     section.blocks.emplace_back(std::move(effects));
   }
   add_conflicts(document, section, study, update);
-  if (!study.inspections.empty()) document.sections.push_back(std::move(section));
+  if (study.inspections.empty()) return;
+  document.given.emplace_back(inspection_table(study));
+  if (!section.blocks.empty()) document.sections.push_back(std::move(section));
 }
 
 }  // namespace brine::report

@@ -4,6 +4,7 @@
 #include <cmath>
 
 #include "report/format.hpp"
+#include "report/input_blocks.hpp"
 #include "report/update_document.hpp"
 
 namespace brine::report {
@@ -33,8 +34,8 @@ std::string describe_belief(const ParameterBelief& belief, models::Dimension dim
     return fmt::format("{} (sd {})", format_number(shown(belief.mean)),
                        format_number(shown(belief.sd)));
   }
-  return fmt::format("{} ({})", format_number(shown(belief.mean)),
-                     format_interval(shown(belief.quantiles[0]), shown(belief.quantiles[2])));
+  return format_estimate(
+      {shown(belief.mean), shown(belief.quantiles[0]), shown(belief.quantiles[2])});
 }
 
 Series density_series(std::string name, Series::Style style, const ParameterBelief& belief,
@@ -68,7 +69,7 @@ void add_parameter_changes(Document& document, const Study& study, const Update&
   });
   Table table{update.sampling ? "Mean and standard deviation" : "Mean and 90 % interval",
               {"Parameter", "Before inspection", "After inspection"}};
-  Section section{"What the inspections say of the parameters"};
+  Section section{.heading = "What the inspections say of the parameters", .in_appendix = true};
   if (update.map) {
     section.blocks.emplace_back(Paragraph{
         "These are the parameters that the elements share, at a place that was not inspected."});
@@ -80,7 +81,8 @@ void add_parameter_changes(Document& document, const Study& study, const Update&
     entry["unit"] = models::display_unit(info.dimension, study.chloride);
     entry["prior"] = belief_json(change.prior, info.dimension);
     table.rows.push_back(
-        {format_label(info.name, info.dimension, study.chloride),
+        {unit_label(parameter_title(study, info.name),
+                    models::display_unit(info.dimension, study.chloride)),
          describe_belief(change.prior, info.dimension),
          moved ? describe_belief(change.posterior, info.dimension) : "practically unchanged"});
     if (!change.posterior.density.empty() && moved) {

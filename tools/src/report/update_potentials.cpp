@@ -6,6 +6,7 @@
 
 #include "brine/models/internal/curve.hpp"
 #include "brine/models/internal/potentials.hpp"
+#include "report/calendar.hpp"
 #include "report/format.hpp"
 #include "report/histogram.hpp"
 #include "report/update_document.hpp"
@@ -98,27 +99,25 @@ Table astm_beside_map(const Study& study, const MapUpdate& map, double survey_ti
     by_class[static_cast<std::size_t>(models::astm_class(map.potential[element]))].push_back(
         map.probability[element * study.times.size() + k]);
   }
-  Table table{"ASTM C876 beside the updated probability at " + format_duration(study.times[k]),
-              {"Potential", "Elements", "ASTM C876", "Mean probability", "Lowest", "Highest"}};
+  Table table{"ASTM C876 beside the updated probability " + when(study, study.times[k]),
+              {"Potential", "Elements", "ASTM C876", "Mean probability"}};
   for (std::size_t i = 0; i < by_class.size(); ++i) {
     if (by_class[i].empty()) continue;
     double sum = 0;
     for (const double probability : by_class[i]) sum += probability;
     table.rows.push_back({astm_ranges[i], std::to_string(by_class[i].size()), astm_verdicts[i],
-                          format_percent(sum / by_class[i].size()),
-                          format_percent(std::ranges::min(by_class[i])),
-                          format_percent(std::ranges::max(by_class[i]))});
+                          format_percent(sum / by_class[i].size())});
   }
   return table;
 }
 
 Table astm_beside_spot(const Study& study, const Update& update) {
   Table table{"ASTM C876 beside the updated probability",
-              {"Time", "Potential (CSE)", "ASTM C876", "Probability at that time"}};
+              {time_heading(study), "Potential (CSE)", "ASTM C876", "Probability at that time"}};
   for (const PotentialSurvey& survey : update.potentials) {
     for (const auto& reading : study.inspections[survey.inspection].inspection.readings) {
       table.rows.push_back(
-          {format_duration(reading.time),
+          {time_label(study, reading.time),
            format_quantity(reading.value, models::Dimension::potential),
            astm_verdicts[static_cast<std::size_t>(models::astm_class(reading.value))],
            format_percent(probabilities_at(update.curve, {reading.time})[0])});
@@ -137,7 +136,7 @@ const char* astm_name(models::AstmClass astm_class) {
 void add_potentials(Document& document, const Study& study, const Update& update) {
   constexpr std::size_t least_plotted = 20;
   if (update.potentials.empty()) return;
-  Section section{"Potentials"};
+  Section section{.heading = "Potentials", .in_appendix = true};
   double latest = 0;
   for (const PotentialSurvey& survey : update.potentials) {
     const models::Inspection& inspection = study.inspections[survey.inspection].inspection;

@@ -6,6 +6,7 @@
 #include "brine/base/internal/text.hpp"
 #include "brine/models/internal/curve.hpp"
 #include "brine/models/internal/inspection_kind.hpp"
+#include "report/calendar.hpp"
 #include "report/forecast_blocks.hpp"
 #include "report/format.hpp"
 #include "report/study_blocks.hpp"
@@ -20,12 +21,6 @@ void set_estimate(Json& json, const std::string& key, const std::string& suffix,
   json[key + "_interval" + suffix] = std::vector{estimate.low / unit, estimate.high / unit};
 }
 
-/// Such as "1.5 (1.1 to 2.3)".
-std::string with_interval(const cpt::IntervalEstimate& estimate, double unit = 1) {
-  return fmt::format("{} ({})", format_number(estimate.value / unit),
-                     format_interval(estimate.low / unit, estimate.high / unit));
-}
-
 void add_sampled_cover(Document& document, const CoverEstimate& cover) {
   Json& json = document.result["sampled_cover"];
   json["readings"] = cover.readings;
@@ -35,7 +30,8 @@ void add_sampled_cover(Document& document, const CoverEstimate& cover) {
       "From {}, with 90 % intervals: the member's cover has a mean of {} mm and an sd of {} mm.",
       cover.readings > 0 ? "a sample of " + format_count(cover.readings, "cover")
                          : "the covers of the other zones",
-      with_interval(cover.mean, models::millimetre), with_interval(cover.sd, models::millimetre))});
+      format_estimate(cover.mean, models::millimetre),
+      format_estimate(cover.sd, models::millimetre))});
 }
 
 void add_sampled_places(Document& document, const Study& study, const SampledPlaces& sample,
@@ -48,11 +44,11 @@ void add_sampled_places(Document& document, const Study& study, const SampledPla
   json["share"] = update.probability;
   Table table{fmt::format("The share of the {} sampled places that has {}", sample.places,
                           words_for(study.limit_state).reached),
-              {"Time", "Share", "90 % interval"}};
+              {time_heading(study), "Share", "90 % interval"}};
   for (std::size_t k = 0; k < study.times.size(); ++k) {
     json["share_interval"].push_back(std::vector{low[k] / places, high[k] / places});
     table.rows.push_back(
-        {format_duration(study.times[k]), format_percent(update.probability[k]),
+        {time_label(study, study.times[k]), format_percent(update.probability[k]),
          format_percent(low[k] / places) + " to " + format_percent(high[k] / places)});
   }
   document.summary.emplace_back(std::move(table));
@@ -96,16 +92,18 @@ void add_fields(Document& document, const Study& study, const Update& update) {
         {format_label(field.name),
          !field.stated.fit_length
              ? "as stated"
-             : with_interval(field.length) + (field.identified ? "" : ", not identified"),
-         field.stated.fit_nugget ? with_interval(field.nugget) : "as stated"});
+             : format_estimate(field.length) + (field.identified ? "" : ", not identified"),
+         field.stated.fit_nugget ? format_estimate(field.nugget) : "as stated"});
   }
-  if (!table.rows.empty()) document.summary.emplace_back(std::move(table));
+  if (!table.rows.empty()) document.summary.emplace_back(table);
   if (update.variograms.empty()) return;
   Section section{"How far the patches reach",
                   {Paragraph{"A variogram shows how much two readings differ, against their "
                              "distance. It levels off where they no longer tell of each other. "
                              "Readings also hold the instrument's error and other causes, so their "
-                             "points start higher than the line of a field."}}};
+                             "points start higher than the line of a field."}},
+                  true};
+  if (!table.rows.empty()) section.blocks.emplace_back(std::move(table));
   for (const Variogram& variogram : update.variograms) {
     section.blocks.emplace_back(variogram_plot(study, variogram, update));
     document.result["variograms"].push_back(
@@ -127,7 +125,7 @@ void add_offsets(Document& document, const Study& study, const Update& update) {
     document.result["offsets"].push_back(std::move(json));
     document.summary.emplace_back(Paragraph{fmt::format(
         "The offset of inspection {}, with its 90 % interval, is {}{}{}.", inspection + 1,
-        with_interval(value, unit), unit_name.empty() ? "" : " ", unit_name)});
+        format_estimate(value, unit), unit_name.empty() ? "" : " ", unit_name)});
   }
 }
 

@@ -6,6 +6,7 @@
 #include <cmath>
 
 #include "brine/models/internal/curve.hpp"
+#include "report/calendar.hpp"
 #include "report/forecast_blocks.hpp"
 #include "report/format.hpp"
 
@@ -19,9 +20,10 @@ void add_stage_keys(Json& json, const StageForecast& own) {
 }
 
 void add_stages(Document& document, const Study& study, const WholeLife& life, bool is_updated) {
-  Table table{is_updated ? "The stages, after the inspections" : "The stages", {"Time"}};
-  for (const double time : study.times) table.rows.push_back({format_duration(time)});
-  table.rows.push_back({std::string("Service life")});
+  Table table{is_updated ? "The stages, after the inspections" : "The stages",
+              {time_heading(study)}};
+  for (const double time : study.times) table.rows.push_back({time_label(study, time)});
+  table.rows.push_back({end_of_life_heading(study)});
   Table csv{"", {"stage", "time_year", "prior_probability", "probability"}};
   std::vector<std::pair<std::string, const Forecast*>> curves;
   for (const StageForecast& own : life.stages) {
@@ -32,7 +34,7 @@ void add_stages(Document& document, const Study& study, const WholeLife& life, b
       csv.rows.push_back({noun, study.times[k] / models::year, own.before.probability[k],
                           own.after.probability[k]});
     }
-    table.rows.back().emplace_back(describe_service_life(own.after));
+    table.rows.back().emplace_back(describe_end_of_life(own.after, study));
     curves.emplace(own.stage == study.limit_state ? curves.begin() : curves.end(),
                    format_label(noun), &own.after);
   }
@@ -45,7 +47,8 @@ void add_stages(Document& document, const Study& study, const WholeLife& life, b
 
 void add_steel_loss(Document& document, const Study& study,
                     std::span<const models::SteelLoss> losses) {
-  Table table{"Loss of the bar's radius (um)", {"Time", "Mean", "Median", "90 % interval"}};
+  Table table{"Loss of the bar's radius (um)",
+              {time_heading(study), "Mean", "Median", "90 % interval"}};
   Table csv{"", {"time_year", "mean_um", "q05_um", "q50_um", "q95_um"}};
   Json& json = document.result["steel_loss_um"];
   for (std::size_t k = 0; k < losses.size(); ++k) {
@@ -57,7 +60,8 @@ void add_steel_loss(Document& document, const Study& study,
          {std::pair{"mean", mean}, {"q05", low}, {"q50", median}, {"q95", high}})
       json[key].push_back(value);
     table.rows.push_back(
-        {format_duration(study.times[k]), format_number(mean, 2), format_number(median, 2),
+        {time_label(study, study.times[k]), format_number(mean < 0.05 ? 0 : mean, 2),
+         format_number(median, 2),
          high > 0 ? fmt::format("{} to {}", format_number(low, 2), format_number(high, 2)) : "0"});
     csv.rows.push_back({study.times[k] / models::year, mean, low, median, high});
   }

@@ -5,10 +5,13 @@
 #include <algorithm>
 #include <cctype>
 #include <cmath>
+#include <functional>
 
 #include "brine/base/internal/text.hpp"
+#include "report/calendar.hpp"
 #include "report/forecast_blocks.hpp"
 #include "report/format.hpp"
+#include "report/plain_text.hpp"
 
 namespace brine::report {
 namespace {
@@ -29,37 +32,47 @@ Table comparison_table(const std::vector<ZoneReport>& zones) {
   return table;
 }
 
-bool is_same_text(const Block& a, const Block& b) {
-  if (a.index() != b.index()) return false;
-  if (const auto* text = std::get_if<Paragraph>(&a))
-    return text->text == std::get<Paragraph>(b).text;
-  const auto* table = std::get_if<Table>(&a);
-  return table != nullptr && table->rows == std::get<Table>(b).rows;
+/// What holds for all zones is listed once, and the rest after each zone's name. `named` gives an
+/// item that name, and `same` compares two.
+template <typename Item, typename Of, typename Same, typename Named>
+std::vector<Item> gathered(const std::vector<ZoneReport>& zones, const Of& of, const Same& same,
+                           const Named& named) {
+  std::vector<Item> all;
+  for (const ZoneReport& zone : zones) {
+    for (const Item& item : std::invoke(of, zone.document)) {
+      const bool common = std::ranges::all_of(zones, [&](const ZoneReport& other) {
+        return std::ranges::any_of(std::invoke(of, other.document),
+                                   [&](const Item& own) { return same(item, own); });
+      });
+      if (!common || &zone == zones.data())
+        all.push_back(common ? item : named(zone.name + ": ", item));
+    }
+  }
+  return all;
 }
 
-/// What holds for all zones is said once, and the rest under each zone's name.
+const Table* table_titled(const std::vector<Block>& blocks, const std::string& title) {
+  for (const Block& block : blocks) {
+    const auto* table = std::get_if<Table>(&block);
+    if (table != nullptr && table->title == title) return table;
+  }
+  return nullptr;
+}
+
 void gather_notes(const std::vector<ZoneReport>& zones, Document& whole) {
+  for (const auto part : {&Document::warnings, &Document::notes}) {
+    whole.*part = gathered<Warning>(
+        zones, part, [](const Warning& a, const Warning& b) { return a.message == b.message; },
+        [](const std::string& name, const Warning& one) {
+          return Warning{one.code, name + one.message};
+        });
+  }
+  whole.given = gathered_blocks(zones, &Document::given);
+  whole.assumptions = gathered_blocks(zones, &Document::assumptions);
+  // The first page has room for one step a zone, and the others stand under its heading.
   for (const ZoneReport& zone : zones) {
-    const bool is_first = &zone == zones.data();
-    for (const Warning& warning : zone.document.warnings) {
-      const bool common = std::ranges::all_of(zones, [&](const ZoneReport& other) {
-        return std::ranges::count(other.document.warnings, warning.message, &Warning::message) > 0;
-      });
-      if (common && is_first) whole.warnings.push_back(warning);
-      if (!common)
-        whole.warnings.push_back({warning.code, fmt::format("{}: {}", zone.name, warning.message)});
-    }
-    for (Block block : zone.document.assumptions) {
-      const bool common = std::ranges::all_of(zones, [&](const ZoneReport& other) {
-        return std::ranges::any_of(other.document.assumptions,
-                                   [&](const Block& own) { return is_same_text(block, own); });
-      });
-      if (auto* text = std::get_if<Paragraph>(&block); text != nullptr && !common)
-        text->text = zone.name + ": " + text->text;
-      if (auto* table = std::get_if<Table>(&block); table != nullptr && !common)
-        table->title = zone.name + ": " + table->title;
-      if (is_first || !common) whole.assumptions.push_back(std::move(block));
-    }
+    if (!zone.document.next_steps.empty())
+      whole.next_steps.push_back(zone.name + ": " + zone.document.next_steps[0]);
   }
 }
 
@@ -76,10 +89,20 @@ std::string file_prefix(std::size_t rank, const std::string& name) {
 
 void add_zone(ZoneReport zone, std::size_t rank, Document& whole) {
   Document& own = zone.document;
-  own.summary.insert(own.summary.begin(), Paragraph{own.answer});
-  whole.sections.push_back({zone.name, std::move(own.summary)});
+  Section first{zone.name, {Paragraph{own.answer}}};
+  for (std::size_t i = 1; i < own.next_steps.size(); ++i)
+    first.blocks.emplace_back(Paragraph{own.next_steps[i]});
+  const auto before_summary = static_cast<std::ptrdiff_t>(first.blocks.size());
+  std::ranges::copy_if(own.summary, std::back_inserter(first.blocks),
+                       [&](const Block& block) { return !stands_elsewhere(block, own); });
+  first.blocks.insert(first.blocks.begin() + before_summary, std::move_iterator(own.lead.begin()),
+                      std::move_iterator(own.lead.end()));
+  whole.sections.push_back(std::move(first));
   for (Section& section : own.sections)
-    whole.sections.push_back({zone.name + ": " + section.heading, std::move(section.blocks)});
+    whole.sections.push_back(
+        {zone.name + ": " + section.heading, std::move(section.blocks), section.in_appendix});
+  for (OutputFile& file : own.drawings)
+    whole.drawings.push_back({file_prefix(rank, zone.name) + file.name, std::move(file.content)});
   for (CsvFile& file : own.csv_files) {
     file.name = file_prefix(rank, zone.name) + file.name;
     whole.csv_files.push_back(std::move(file));
@@ -91,16 +114,52 @@ void add_zone(ZoneReport zone, std::size_t rank, Document& whole) {
 
 }  // namespace
 
+std::vector<Block> gathered_blocks(const std::vector<ZoneReport>& zones,
+                                   std::vector<Block> Document::*part) {
+  const auto same = [](const Block& a, const Block& b) {
+    if (a.index() != b.index()) return false;
+    if (const auto* text = std::get_if<Paragraph>(&a))
+      return text->text == std::get<Paragraph>(b).text;
+    if (const auto* table = std::get_if<Table>(&a)) return table->title == std::get<Table>(b).title;
+    const auto* diagram = std::get_if<Diagram>(&a);
+    return diagram != nullptr && diagram->arrows == std::get<Diagram>(b).arrows;
+  };
+  auto blocks = gathered<Block>(zones, part, same, [](const std::string& name, Block block) {
+    if (auto* text = std::get_if<Paragraph>(&block)) text->text.insert(0, name);
+    if (auto* table = std::get_if<Table>(&block)) table->title.insert(0, name);
+    if (auto* diagram = std::get_if<Diagram>(&block)) diagram->title.insert(0, name);
+    return block;
+  });
+  for (Block& block : blocks) {
+    auto* table = std::get_if<Table>(&block);
+    if (table == nullptr || table_titled(zones[0].document.*part, table->title) == nullptr)
+      continue;
+    table->rows = gathered<std::vector<Cell>>(
+        zones,
+        [&](const Document& own) -> const auto& {
+          return table_titled(own.*part, table->title)->rows;
+        },
+        std::equal_to(),
+        [](const std::string& name, std::vector<Cell> row) {
+          row[0] = name + cell_text(row[0]);
+          return row;
+        });
+  }
+  return blocks;
+}
+
 ZoneReport forecast_report(Document document, const Study& study, Forecast forecast) {
   const double life = forecast.service_life.value_or(HUGE_VAL);
   const double latest = forecast.probability[latest_time_number(study)];
-  ZoneReport zone{std::move(document),
-                  {std::isnan(life) ? -HUGE_VAL : -life, std::isnan(latest) ? 0 : latest},
-                  {{"Service life", describe_service_life(forecast)}}};
+  ZoneReport zone{
+      std::move(document),
+      {std::isnan(life) ? -HUGE_VAL : -life, std::isnan(latest) ? 0 : latest},
+      {{end_of_life_heading(study), describe_end_of_life(forecast, study) +
+                                        (has_passed_limit(forecast, study) ? " (passed)" : "")}}};
   if (forecast.band && forecast.band->shortest_life)
-    zone.facts.emplace_back("90 % interval", describe_life_range(forecast));
+    zone.facts.emplace_back("90 % interval", describe_life_range(forecast, study));
   for (std::size_t k = 0; k < study.times.size(); ++k)
-    zone.facts.emplace_back("At " + format_duration(study.times[k]),
+    zone.facts.emplace_back((study.built ? "" : "At ") + time_label(study, study.times[k]),
                             describe_forecast(forecast, k));
   zone.forecast = std::move(forecast);
   return zone;
@@ -117,13 +176,20 @@ Document zones_document(const Study& study, std::vector<ZoneReport> zones) {
       .inputs = worst.inputs,
       .result = worst.result,
       .settings = worst.settings,
-      .csv_files = {to_csv("zones.csv", comparison_table(zones))}};
+      .csv_files = {to_csv("zones.csv", comparison_table(zones))},
+      .job = worst.job,
+      .dates = worst.dates,
+      .lead = {comparison_table(zones)}};
   whole.settings["zones"] = study.zone_column;
   std::vector<std::pair<std::string, const Forecast*>> curves;
   for (const ZoneReport& zone : zones) {
     if (zone.forecast) curves.emplace_back(zone.name, &*zone.forecast);
   }
-  if (!curves.empty()) whole.sections.push_back({"The zones", {forecast_plot(curves, study)}});
+  if (!curves.empty()) {
+    Plot plot = forecast_plot(curves, study);
+    plot.title = fmt::format("Probability of {} in each zone", words_for(study.limit_state).noun);
+    whole.lead.emplace_back(std::move(plot));
+  }
   gather_notes(zones, whole);
   whole.assumptions.emplace_back(
       Paragraph{"Each zone has its own means of the calibrated parameters, and of a sampled cover. "

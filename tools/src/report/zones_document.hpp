@@ -24,6 +24,11 @@ struct ZoneReport {
 /// The shorter life is the worse.
 ZoneReport forecast_report(Document document, const Study& study, Forecast forecast);
 
+/// One `part` of all their documents. What holds for all is there once, and the rest bears a name.
+/// Tables of one title become one.
+std::vector<Block> gathered_blocks(const std::vector<ZoneReport>& zones,
+                                   std::vector<Block> Document::*part);
+
 /// All zones side by side, worst first. The keys at the top of the JSON are those of the worst.
 Document zones_document(const Study& study, std::vector<ZoneReport> zones);
 

@@ -15,15 +15,19 @@ void read_cores(const Section& section, Study& study, CalibrateSettings& calibra
   if (const auto covariates = section.find("covariates")) {
     for (const Entry& name : covariates->list()) options.covariates.push_back(name.text());
   }
-  if (const auto time = section.find("time")) options.time = time->positive(Dimension::time);
+  if (const auto time = section.find("time")) {
+    options.time = read_time(*time, study);
+    if (options.time == 0) time->reject("it must be positive");
+  }
   if (const auto depth = section.find("skip_depth")) {
     options.skip_depth = depth->non_negative(Dimension::length);
   }
   const bool of_depths = models::is_carbonation(study.prior.model());
   const Entry file =
       of_depths ? section.require_one({"depths", "profiles"}) : section.require("profiles");
-  const TableOptions settings =
+  TableOptions settings =
       read_table_options(section, of_depths ? depth_columns() : profile_columns());
+  settings.built = study.built;
   ProfileTable table =
       (of_depths ? read_depths : read_profiles)(read_table(existing_file(file), settings), options);
   if (study.chloride.unit.empty() &&
@@ -32,7 +36,7 @@ void read_cores(const Section& section, Study& study, CalibrateSettings& calibra
     table.warnings.push_back(
         {"chloride_unit_from_table",
          fmt::format("{}: chloride_unit under [model] is not set, so every content in the study "
-                     "is taken in the unit of the profiles, {}",
+                     "is taken in the unit of the profiles, {}; set chloride_unit to confirm that",
                      file.place(), table.chloride_unit)});
   }
   study.profiles = std::move(table.profiles);
@@ -59,7 +63,7 @@ void read_bands(const Section& section, const Study& study, CalibrateSettings& s
       settings.band_depths.push_back(depth.non_negative(Dimension::length));
     }
   }
-  if (const auto times = section.find("times")) settings.band_times = read_times(*times);
+  if (const auto times = section.find("times")) settings.band_times = read_times(*times, study);
 }
 
 void read_published_grid(const Section& section, cpt::PublishedGrid& grid) {

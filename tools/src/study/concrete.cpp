@@ -202,7 +202,9 @@ ConcretePrior read_prior(const Section& root, Study& study,
   const auto whole =
       root.has("concrete") ? std::optional(root.require("concrete").section()) : std::nullopt;
   if (whole) whole->allow_only(concrete_keys());
-  const Concrete concrete(whole, own_concrete);
+  Concrete concrete(whole, own_concrete);
+  if (const auto tested = concrete.find("migration_coefficient"); tested && tested->is_section())
+    concrete.tabled_migration = read_migration_tests(tested->section(), study);
   // The study's own prior may by now be that of a power law.
   const auto named =
       root.has("model") ? root.require("model").section().find("name") : std::nullopt;

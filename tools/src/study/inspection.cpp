@@ -266,7 +266,7 @@ ReadingZones read_inspection(const Section& section, Study& study) {
   if (models::find_kind(kind.name).dimension == Dimension::potential) {
     warn_of_positive_potentials(section, study.warnings);
   }
-  ReadingZones zones{read_inspection_readings(section, kind.name, study, result.inspection)};
+  ReadingZones zones{read_inspection_readings(section, kind.name, study, result)};
   zones.from_column = !zones.of_readings.empty();
   if (const auto zone = section.find("zone")) {
     if (study.zone_column.empty()) zone->fail("zone has a use only with zones under [structure]");

@@ -43,10 +43,11 @@ std::vector<Entry> filled_list(const Entry& entry) {
   return items;
 }
 
-std::vector<double> read_planned_times(const Entry& entry, const FieldPlan& field, double now) {
+std::vector<double> read_planned_times(const Entry& entry, const Study& study,
+                                       const FieldPlan& field, double now) {
   std::vector<double> times;
   for (const Entry& item : filled_list(entry)) {
-    const double time = times.emplace_back(item.non_negative(Dimension::time));
+    const double time = times.emplace_back(read_time(item, study));
     if (const auto fault = planned_time_fault(time, now, field.horizon)) item.reject(*fault);
   }
   return times;
@@ -60,10 +61,10 @@ void read_planned_inspection(const Section& section, const Study& study, double 
   const Entry times = section.require_one({"time", "times"});
   PlannedInspection option{"", read.inspection.method, read.fit_populations,
                            read.inspection.readings[0], read_cost(section.require("cost"))};
-  for (const double time : read_planned_times(times, field, now)) {
+  for (const double time : read_planned_times(times, study, field, now)) {
     option.name = fmt::format(
-        "{} at {}", name ? name->text() : models::format_name(models::kind_name(option.method)),
-        models::format_duration(time));
+        "{} {}", name ? name->text() : models::format_name(models::kind_name(option.method)),
+        models::format_when(time, study.built));
     option.reading.time = time;
     field.inspections.push_back(option);
   }
@@ -72,14 +73,16 @@ void read_planned_inspection(const Section& section, const Study& study, double 
 FieldPlan read_field_plan(const Section& section, const Study& study) {
   FieldPlan field;
   const auto now = section.find("now");
-  if (now) field.now = now->non_negative(Dimension::time);
+  if (now) field.now = read_time(*now, study);
+  if (!now && study.today) field.now = std::max(*study.today, latest_evidence_time(study));
   const double today = field.now.value_or(latest_evidence_time(study));
   if (now && today < latest_evidence_time(study) * (1 - 1e-9)) {
     now->reject("it cannot be before the latest evidence, at " +
                 models::format_duration(latest_evidence_time(study)));
   }
   const Entry horizon = section.require("horizon");
-  field.horizon = horizon.positive(Dimension::time);
+  field.horizon = read_time(horizon, study);
+  if (field.horizon == 0) horizon.reject("it must be positive");
   if (const auto fault = planned_time_fault(field.horizon, today, field.horizon))
     horizon.reject(*fault);
   const Entry rate = section.require("discount_rate");
@@ -92,7 +95,7 @@ FieldPlan read_field_plan(const Section& section, const Study& study) {
   field.corrosion_cost = read_cost(section, "corrosion_cost");
   field.corrosion_cost_per_year = read_cost(section, "corrosion_cost_per_year");
   if (const auto times = section.find("repair_times"))
-    field.repair_times = read_planned_times(*times, field, today);
+    field.repair_times = read_planned_times(*times, study, field, today);
   for (const Section& option : section.sections("inspection")) {
     read_planned_inspection(option, study, today, field);
     if (field.inspections.size() > most_plan_options) {

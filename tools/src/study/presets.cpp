@@ -194,7 +194,8 @@ double PresetTable::mean_of(const Section& row) const {
   switch (formula->choice({"migration_coefficient", "nominal_cover", "monthly_temperatures",
                            "roadside", "life365_diffusion", "life365_age_factor"})) {
     case 0:
-      return stated().positive(Dimension::diffusivity);
+      return stated().is_section() ? concrete_->tabled_migration.value()
+                                   : stated().positive(Dimension::diffusivity);
     case 1:
       return stated().positive(Dimension::length) / models::millimetre;
     case 2:
@@ -252,7 +253,8 @@ PresetTable::Finding PresetTable::find(const models::ParameterInfo& parameter) c
         standing += "; interpolated in w/c";
     }
     const auto unit = row.find("unit");
-    return {Preset{parameter, distribution_of(row), row.require("source").text(), standing},
+    return {Preset{parameter, distribution_of(row), row.require("source").text(), standing,
+                   row.has("formula") && row.require("formula").text() == "migration_coefficient"},
             unit ? unit->text() : "",
             {},
             further_needs(row)};

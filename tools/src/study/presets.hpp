@@ -24,6 +24,9 @@ class Concrete {
   const Entry& entry() const { return own_ ? own_->entry() : whole_.value().entry(); }
   std::optional<Entry> find(std::string_view key) const;
 
+  /// The mean of the table that migration_coefficient names, if it names one.
+  std::optional<double> tabled_migration;
+
  private:
   std::optional<Section> whole_;
   std::optional<Section> own_;

@@ -7,6 +7,7 @@
 #include "brine/models/internal/inspection_kind.hpp"
 #include "study/electrode.hpp"
 #include "study/inspection.hpp"
+#include "study/sections.hpp"
 #include "study/table_keys.hpp"
 #include "tables/plausible.hpp"
 #include "tables/surveys/readings.hpp"
@@ -32,7 +33,7 @@ Point read_point(const Entry& entry) {
 ReadingOptions read_circumstances(const Section& section, const std::string& kind,
                                   const Study& study) {
   ReadingOptions options{.kind = kind, .chloride = study.chloride};
-  if (const auto time = section.find("time")) options.time = time->non_negative(Dimension::time);
+  if (const auto time = section.find("time")) options.time = read_time(*time, study);
   if (const auto depth = section.find("depth")) options.depth = read_sample_depth(*depth);
   if (section.has("x") || section.has("y")) {
     options.position = {section.require("x").quantity(Dimension::length),
@@ -167,8 +168,9 @@ SiteMarks read_marks(const Section& section) {
 }
 
 std::vector<std::string> read_file(const Section& section, ReadingOptions options, double offset,
-                                   Study& study, models::Inspection& inspection) {
+                                   Study& study, StudyInspection& made) {
   options.table = read_table_options(section, reading_columns(options.kind));
+  options.table.built = study.built;
   if (const auto unit = section.find("unit")) {
     unit->checked([&] {
       const std::string name = parse_unit_setting(unit->text()).name;
@@ -202,8 +204,9 @@ std::vector<std::string> read_file(const Section& section, ReadingOptions option
         R"(set unit = "{}{}")", table.unit.factor < 0 ? "+" : "-", table.unit.unsigned_name());
     check_potentials(table.readings, offset, remedy, {grid->name(), table.warnings});
   }
-  inspection.readings = std::move(table.readings);
-  inspection.mapped = table.mapped;
+  made.inspection.readings = std::move(table.readings);
+  made.inspection.mapped = table.mapped;
+  made.grid = std::move(table.grid);
   add_input(study, std::move(table.record), table.warnings);
   return std::move(table.zones);
 }
@@ -240,7 +243,8 @@ double read_potential(const Entry& entry) {
 }
 
 std::vector<std::string> read_inspection_readings(const Section& section, const std::string& kind,
-                                                  Study& study, models::Inspection& inspection) {
+                                                  Study& study, StudyInspection& made) {
+  models::Inspection& inspection = made.inspection;
   const Dimension dimension = reading_dimension(kind);
   const double offset = dimension == Dimension::potential ? read_electrode(section) : 0;
   if (models::ReadingModel::of(inspection.method) ||
@@ -255,7 +259,7 @@ std::vector<std::string> read_inspection_readings(const Section& section, const 
   const ReadingOptions options = read_circumstances(section, kind, study);
   std::vector<std::string> zones;
   if (section.has("file")) {
-    zones = read_file(section, options, offset, study, inspection);
+    zones = read_file(section, options, offset, study, made);
   } else if (section.has("share")) {
     inspection.readings = read_share(section, options, study.warnings);
   } else {

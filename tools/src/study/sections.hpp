@@ -29,6 +29,7 @@ ReadingZones read_inspection(const Section& section, Study& study);
 /// The rest of `[structure]`. `labels` are those of each inspection.
 void read_zones(const Section& root, const std::vector<ReadingZones>& labels, Study& study);
 void read_plan(const Section& section, Study& study);
+void read_repair(const Section& section, Study& study);
 void read_design(const Section& root, Study& study);
 
 struct ConcretePrior {
@@ -43,6 +44,8 @@ struct ConcretePrior {
 ConcretePrior read_prior(const Section& root, Study& study,
                          const std::optional<Section>& own_concrete = {},
                          const std::optional<Entry>& own_parameters = {});
+/// The mean coefficient of a table of migration tests at 28 days.
+double read_migration_tests(const Section& section, Study& study);
 /// The keys that describe a concrete.
 std::vector<std::string> concrete_keys();
 
@@ -64,8 +67,13 @@ std::vector<std::string> read_parameters(const Section& section, Study& study,
                                          models::Prior& prior);
 std::vector<std::string> parameter_names(const models::Model& model);
 
-/// A list of times of exposure, each at least 0.
-std::vector<double> read_times(const Entry& entry);
+/// `built` and `today`.
+void read_calendar(const Section& structure, Study& study);
+/// A time of exposure of at least 0, a calendar year or "today"; and a list of them.
+double read_time(const Entry& entry, const Study& study);
+std::vector<double> read_times(const Entry& entry, const Study& study);
+/// Gives a study that knows today its default times, and checks its evidence against that.
+void settle_today(Study& study);
 
 /// Such as "1-45, 50", in increasing order.
 std::vector<ComponentRange> read_components(const Entry& entry, const Study& study);

@@ -130,7 +130,9 @@ void read_own_parameters(const Section& root, const std::vector<std::string>& na
 }  // namespace
 
 void read_structure(const Section& section, Study& study) {
-  section.allow_only({"zones", "zone", "fill_gaps"});
+  section.allow_only({"zones", "zone", "fill_gaps", "title", "built", "today"});
+  if (const auto title = section.find("title")) study.title = title->text();
+  read_calendar(section, study);
   if (const auto fill = section.find("fill_gaps")) study.fill_gaps = fill->boolean();
   const auto zones = section.find("zones");
   if (!zones) return section.forbid({"zone"}, "needs zones, the heading of the column of zones");

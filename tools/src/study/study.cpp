@@ -136,7 +136,7 @@ void read_predict(const Section& section, Study& study) {
     study.at = read_covariate_values(*at, study.calibrate.value_or(CalibrateSettings()).covariates,
                                      study.zone_column);
   }
-  if (const auto times = section.find("times")) study.times = read_times(*times);
+  if (const auto times = section.find("times")) study.times = read_times(*times, study);
   if (section.has("target_reliability") || section.has("target_probability")) {
     read_target(section.require_one({"target_reliability", "target_probability"}), study);
   }
@@ -161,23 +161,11 @@ models::Stage read_stage(const Entry& entry) {
       entry.choice({models::stage_names.begin(), models::stage_names.end()}));
 }
 
-std::vector<double> read_times(const Entry& entry) {
-  const auto items = entry.list();
-  if (items.empty()) entry.reject("give at least one time, such as [\"50 year\"]");
-  if (items.size() > limits::times) {
-    entry.fail(fmt::format("there are {} times; the limit is {}", items.size(), limits::times));
-  }
-  std::vector<double> times;
-  times.reserve(items.size());
-  for (const Entry& item : items) times.push_back(item.non_negative(Dimension::time));
-  return times;
-}
-
 Study parse_study(const std::string& text, const std::filesystem::path& file) {
   const Section root = Section::parse(text, file);
   check_format(root);
   root.allow_only({"format", "model", "parameters", "calibrate", "predict", "inspection", "system",
-                   "plan", "structure", "concrete", "design"});
+                   "plan", "structure", "concrete", "design", "repair"});
 
   Study study;
   study.inputs.push_back({file});
@@ -197,7 +185,9 @@ Study parse_study(const std::string& text, const std::filesystem::path& file) {
   std::vector<ReadingZones> zones;
   for (const Section& inspection : root.sections("inspection"))
     zones.push_back(read_inspection(inspection, study));
+  settle_today(study);
   if (structure) read_zones(root, zones, study);
+  if (const auto repair = root.find("repair")) read_repair(repair->section(), study);
   if (const auto plan = root.find("plan")) read_plan(plan->section(), study);
   if (root.has("design")) read_design(root, study);
   study.inputs.front().summary = study_summary(study);

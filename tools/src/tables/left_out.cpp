@@ -55,8 +55,9 @@ void LeftOut::report(const Grid& grid, InputRecord& record, Warnings& warnings) 
     lines.erase(std::unique(lines.begin(), lines.end()), lines.end());
     record.left_out.push_back(line_list(lines, runs_recorded) + ": " + reason.text);
     if (!reason.warns) continue;
-    warnings.push_back({"rows_left_out", fmt::format("{}: left out of {}: {}", grid.name(),
-                                                     line_list(lines, runs_warned), reason.text)});
+    warnings.push_back(
+        {"rows_left_out", fmt::format("{}: left out of {}: {}; fill in any that should count",
+                                      grid.name(), line_list(lines, runs_warned), reason.text)});
   }
 }
 

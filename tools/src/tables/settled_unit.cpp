@@ -82,7 +82,7 @@ class UnitSettler {
     warnings_.push_back(
         {"unit_overridden",
          fmt::format("{}: {} in the heading {} is no unit that brine knows, so the values are "
-                     "taken in {}, as is set",
+                     "taken in {}, as is set; check that they are",
                      evidence_.place, in_quotes(written), in_quotes(evidence_.heading),
                      setting.name)});
   }
@@ -169,7 +169,8 @@ class UnitSettler {
       warnings_.push_back(
           {"sign_stated_twice",
            fmt::format("{}: the potentials are said to be logged without their minus signs, but "
-                       "the numbers have them, so they are taken as they stand",
+                       "the numbers have them, so they are taken as they stand; check that "
+                       "corroding places are the most negative",
                        evidence_.place)});
     } else if (unit_.factor < 0 && mostly_negative) {
       doubt(evidence_.place,

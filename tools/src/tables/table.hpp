@@ -39,6 +39,8 @@ struct TableOptions {
   /// False for a command that names its columns by flags of its own, so that no message advises
   /// `columns`.
   bool takes_columns = true;
+  /// The calendar year in which exposure began, from which years and dates are then counted.
+  std::optional<double> built = {};
 };
 
 struct UsedColumn {

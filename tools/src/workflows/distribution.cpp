@@ -83,7 +83,9 @@ DistributionRanking fit_distributions(std::vector<double> values,
   }
   for (const auto& [family, reason] : ranked.left_out) {
     ranking.warnings.push_back(
-        {"family_left_out", fmt::format("the {} distribution is left out: {}", family, reason)});
+        {"family_left_out",
+         fmt::format("the {} distribution is left out: {}; choose among the others", family,
+                     reason)});
   }
   judge_ranking(ranking, limits);
   return ranking;

@@ -36,7 +36,8 @@ std::vector<RepeatTest> set_blanks_apart(const std::vector<RepeatTest>& tests, E
   model.warnings.push_back(
       {"blanks_differ",
        fmt::format("the {} tests on blanks have a bias of {:.3g} and the others of {:.3g}, so the "
-                   "blanks give the protocol's bias and are left out of the rest",
+                   "blanks give the protocol's bias and are left out of the rest; check how the "
+                   "blanks were made",
                    blanks.size(), *model.protocol_bias, models::mean_of(other.errors))});
   return others;
 }
@@ -208,7 +209,8 @@ ErrorModel fit_errors(const std::vector<RepeatTest>& all_tests, const ErrorOptio
                           models::study_line(fit, options.unit)});
   }
   for (const auto& [family, reason] : ranked.left_out) {
-    model.warnings.push_back({"fit_left_out", fmt::format("no {} fit: {}", family, reason)});
+    model.warnings.push_back(
+        {"fit_left_out", fmt::format("no {} fit: {}; choose among the others", family, reason)});
   }
   if (models::scatter_grows(errors)) add_growing_fits(errors, options, model);
   warn_of_trend(errors, model);

@@ -25,14 +25,16 @@ void fit_ageing(FitResult& result) {
   if (!has_several_ages(result.coefficients)) return;
   result.ageing = models::fit_power_law(result.coefficients);
   if (!result.ageing) {
-    result.warnings.push_back({"no_age_factor", "no power law fits the coefficients across ages"});
+    result.warnings.push_back(
+        {"no_age_factor",
+         "no power law fits the coefficients across ages; check their times and units"});
   } else if (result.ageing->age_factor < 0 || result.ageing->age_factor > 1) {
     result.warnings.push_back(
         {"age_factor_out_of_range",
-         fmt::format(
-             "the age factor is {:.3g}, and that of an apparent "
-             "coefficient can only lie from 0 to 1; the ages may differ in more than their time",
-             result.ageing->age_factor)});
+         fmt::format("the age factor is {:.3g}, and that of an apparent "
+                     "coefficient can only lie from 0 to 1; the ages may differ in more than their "
+                     "time, so fit one kind of specimen at a time with --where",
+                     result.ageing->age_factor)});
   } else if (result.ageing->age_factor_se > most_standard_error) {
     result.warnings.push_back({"age_factor_poorly_identified",
                                fmt::format("the age factor has a standard error of {:.2g}; add "

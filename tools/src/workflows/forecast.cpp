@@ -27,7 +27,8 @@ models::Prior at_limit_state(const models::Prior& prior, const Study& study) {
 
 StageForecast unanswered_stage(models::Stage stage, const Study& study, const std::string& cause,
                                Warnings& warnings) {
-  warnings.push_back({"stage_left_out", "no probability is given: " + cause});
+  warnings.push_back({"stage_left_out", "no probability is given: " + cause +
+                                            "; set limit_state to this stage to see more"});
   const Forecast none{.probability = std::vector(study.times.size(), std::nan("")),
                       .service_life = std::nan("")};
   return {stage, none, none};

@@ -50,7 +50,7 @@ Inference infer(bn::Network network, std::vector<InferCase> cases, const InferOp
     result.warnings.push_back(
         {"impossible_cases",
          fmt::format("{} of {} cases are impossible and have no answer; the first "
-                     "is {}",
+                     "is {}; check their evidence",
                      skipped, found.size(), first_refusal)});
   }
   return result;

@@ -138,9 +138,10 @@ void warn_of_placement(const PlacedSurvey& survey, const std::vector<PlacedSurve
   if (merged > 0) {
     layout.warnings.push_back(
         {"readings_share_an_element",
-         fmt::format("{}: readings from different positions fall together in {} of the elements, "
-                     "and are taken as readings of the same steel",
-                     name, merged)});
+         fmt::format(
+             "{}: readings from different positions fall together in {} of the elements, "
+             "and are taken as readings of the same steel; check their positions and spacing",
+             name, merged)});
   }
   const bool larger_map = std::ranges::any_of(surveys, [&](const PlacedSurvey& other) {
     return &other != &survey && other.is_extended() &&

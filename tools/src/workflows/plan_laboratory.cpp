@@ -121,16 +121,18 @@ ScheduleValue score_schedule(const LaboratoryPlan& laboratory, std::size_t index
   }
   if (result.failed > 0) {
     warnings.push_back(
-        {"campaigns_failed", fmt::format("{} of {} campaigns of \"{}\" gave no answer and are left "
-                                         "out of its figures{}; the first: {}",
-                                         result.failed, laboratory.campaigns, result.schedule.name,
-                                         reliable ? "" : ", and it is ranked last", failure)});
+        {"campaigns_failed",
+         fmt::format("{} of {} campaigns of \"{}\" gave no answer and are left "
+                     "out of its figures{}; the first: {}. Give it more cores, ages or depths",
+                     result.failed, laboratory.campaigns, result.schedule.name,
+                     reliable ? "" : ", and it is ranked last", failure)});
   }
   if (capped > 0) {
     warnings.push_back(
         {"service_life_capped",
          fmt::format("in {} campaigns of \"{}\" the service life or its interval reached {:g} "
-                     "years, and counts as that; its error and width are at least those shown",
+                     "years, and counts as that; its error and width are at least those shown, so "
+                     "compare the schedules by another quantity",
                      capped, result.schedule.name, longest_planned_life / models::year)});
   }
   return result;

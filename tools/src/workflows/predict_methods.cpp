@@ -38,9 +38,10 @@ void warn_of_design_points(const std::vector<models::Approximation>& points, con
     warnings.push_back({"form_not_converged", message});
   }
   if (!too_curved.empty()) {
-    const std::string message =
-        fmt::format("the limit state is too curved for SORM at {}, which gives no number there",
-                    listed_years(too_curved));
+    const std::string message = fmt::format(
+        "the limit state is too curved for SORM at {}, which gives no number there; use the method "
+        "bn",
+        listed_years(too_curved));
     if (lost.size() + too_curved.size() == points.size()) throw NoAnswerError(message);
     warnings.push_back({"sorm_not_defined", message});
   }
@@ -87,10 +88,10 @@ void warn_of_chaos(const models::ChaosSummary& chaos, const ProbabilityCurve& cu
   if (chaos.censored_runs > 0) {
     warnings.push_back(
         {"chaos_censored",
-         fmt::format(
-             "{} of the {} runs had an infinite margin (a content at or under the initial "
-             "one, or no diffusion), and entered the expansion with the most extreme finite one",
-             chaos.censored_runs, chaos.runs)});
+         fmt::format("{} of the {} runs had an infinite margin (a content at or under the initial "
+                     "one, or no diffusion), and entered the expansion with the most extreme "
+                     "finite one; check the answer with the method bn",
+                     chaos.censored_runs, chaos.runs)});
   }
 }
 

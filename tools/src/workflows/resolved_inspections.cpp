@@ -117,18 +117,24 @@ void warn_of_reversed_tails(const models::Inspection& inspection, const models::
                                           "corroding steel has the lower potential; check both"});
     return;
   }
-  const auto reversed = std::ranges::count_if(inspection.readings, [&](const auto& reading) {
+  const auto is_reversed = [&](const models::Reading& reading) {
     if (reading.value >= active_middle && reading.value <= passive_middle) return false;
     const auto given = model.log_likelihood(reading);
     return reading.value > passive_middle ? given.active > given.passive
                                           : given.passive > given.active;
-  });
-  if (reversed == 0) return;
+  };
+  const auto first = std::ranges::find_if(inspection.readings, is_reversed);
+  if (first == inspection.readings.end()) return;
+  const auto count = std::ranges::count_if(inspection.readings, is_reversed);
   warnings.push_back(
       {"reversed_tail",
-       fmt::format("{}: {} of the readings lie beyond one population and yet count for the other, "
-                   "whose tail is wider; check them, or use a threshold",
-                   inspection.name, reversed)});
+       fmt::format(
+           "{}: the reading of {:.0f} mV against copper sulfate{}{} lies beyond one population and "
+           "yet counts for the other, whose tail is wider{}; check it, or use a threshold",
+           inspection.name, first->value / models::millivolt,
+           first->line > 0 ? fmt::format(" on line {}", first->line) : "",
+           inspection.mapped ? fmt::format(", at x = {:g} m, y = {:g} m,", first->x, first->y) : "",
+           count > 1 ? fmt::format(", and so do {} more", count - 1) : "")});
 }
 
 PotentialSurvey survey_potentials(const Study& study, const StudyInspection& given,

@@ -10,6 +10,8 @@
 #include "brine/models/internal/inspection_kind.hpp"
 #include "brine/models/internal/survey_checks.hpp"
 #include "workflows/forecast.hpp"
+#include "workflows/repair.hpp"
+#include "workflows/sharing_checks.hpp"
 #include "workflows/update_problem.hpp"
 
 namespace brine {
@@ -122,19 +124,40 @@ void tidy_result(const Study& study, const Situation& situation, Update& result)
   result.map.reset();
 }
 
-}  // namespace
+/// Of a result at `solved` times, keeps only the first `kept`.
+void keep_first_times(Update& result, std::size_t solved, std::size_t kept) {
+  const auto shorten = [&](auto& table) {
+    const std::size_t rows = table.size() / solved;
+    for (std::size_t i = kept; i < rows * kept; ++i) table[i] = table[i / kept * solved + i % kept];
+    table.resize(rows * kept);
+  };
+  shorten(result.prior_probability);
+  shorten(result.probability);
+  if (auto& map = result.map) {
+    for (auto* table : {&map->probability, &map->standard_error, &map->unpositioned_probability})
+      shorten(*table);
+  }
+  std::ranges::for_each(result.probability_without, shorten);
+  if (result.sampling) shorten(result.sampling->standard_error);
+  shorten(result.whole_life.steel_loss);
+  for (StageForecast& own : result.whole_life.stages) {
+    for (auto* table : {&own.before.probability, &own.after.probability, &own.low_count,
+                        &own.high_count, &own.element_probability})
+      shorten(*table);
+  }
+}
 
-double conflict_level(std::size_t readings) { return std::clamp(0.05 / readings, 1e-5, 0.01); }
-
-Update update(const Study& study, const UpdateOptions& options, const Execution& execution) {
-  check_update(study, options);
+Update update_at_study_times(const Study& study, const UpdateOptions& options,
+                             const Execution& execution) {
   ResolvedInspections resolved = resolve_inspections(study);
   CalibratedPrior start = calibrated_prior(study, execution);
   require_limit_state(start.prior, study);
+  check_repair(study, start.prior);
   Update result{.potentials = resolved.potentials, .warnings = start.warnings};
   if (study.inspections.empty()) {
-    result.warnings.push_back(
-        {"no_inspections", "the study has no [[inspection]], so the answer is the prior"});
+    result.warnings.push_back({"no_inspections",
+                               "the study has no [[inspection]], so the answer is the prior; add "
+                               "one, or use brine predict"});
   }
   find_prior_conflicts(study, start.prior, resolved, execution.seed, result);
   Situation situation = situation_of(study, std::move(resolved), start, execution);
@@ -158,6 +181,23 @@ Update update(const Study& study, const UpdateOptions& options, const Execution&
   result.probability = probabilities_at(result.curve, study.times);
   warn_of_no_failures(study, result);
   warn_of_conflicts(study, result);
+  return result;
+}
+
+}  // namespace
+
+double conflict_level(std::size_t readings) { return std::clamp(0.05 / readings, 1e-5, 0.01); }
+
+Update update(const Study& study, const UpdateOptions& options, const Execution& execution) {
+  check_update(study, options);
+  const auto further = has_positions(study) ? further_repair_times(study) : std::vector<double>();
+  std::optional<Study> widened;
+  if (!further.empty())
+    std::ranges::copy(further, std::back_inserter(widened.emplace(study).times));
+  const Study& solved = widened ? *widened : study;
+  Update result = update_at_study_times(solved, options, execution);
+  result.repair = find_repair(study, solved.times, result, result.warnings);
+  if (widened) keep_first_times(result, solved.times.size(), study.times.size());
   return result;
 }
 

@@ -66,8 +66,9 @@ void add_map_effects(const Study& study, const cpt::Assessment& assessment, Upda
   } catch (const NoAnswerError& error) {
     result.probability_without.clear();
     result.warnings.push_back(
-        {"effects_unknown",
-         std::string("how far each inspection moved the answer is not given: ") + error.what()});
+        {"effects_unknown", std::string("how far each inspection moved the answer is not given: ") +
+                                error.what() +
+                                "; to see it, run the study without one inspection"});
   }
 }
 

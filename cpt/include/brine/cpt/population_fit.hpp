@@ -25,6 +25,8 @@ struct ParameterEstimate {
   IntervalEstimate sd;
   /// Of the mean; a fixed value if the procedure has none.
   models::Distribution prior;
+  /// The readings are all of one age, and so say nothing of it by themselves.
+  bool is_assumed = false;
 };
 
 /// The natural exposure that lets in as much chloride as an accelerated test of one age.

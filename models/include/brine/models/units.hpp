@@ -30,7 +30,8 @@ enum class Dimension {
   /// In (m2/s)/(kg/m3).
   inverse_resistance,
   /// Of a gas, in kg/m3.
-  concentration
+  concentration,
+  area
 };
 
 /// The unit that chloride contents are held in, and what is known for converting others to it.

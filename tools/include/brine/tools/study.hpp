@@ -15,6 +15,7 @@
 #include "brine/models/profile.hpp"
 #include "brine/tools/calibrate_settings.hpp"
 #include "brine/tools/plan_settings.hpp"
+#include "brine/tools/repair.hpp"
 
 namespace brine {
 
@@ -29,6 +30,19 @@ struct InputRecord {
 struct ComponentRange {
   std::size_t first = 1;
   std::size_t last = 1;
+};
+
+/// How a survey was laid out on its sheet.
+struct SiteGrid {
+  /// In the sheet's order. There are no labels if it has none.
+  struct Edge {
+    std::vector<double> positions;
+    std::vector<std::string> labels;
+  };
+
+  Edge columns;
+  Edge rows;
+  bool rows_are_x = false;
 };
 
 struct StudyInspection {
@@ -48,6 +62,8 @@ struct StudyInspection {
   /// Its readings stand for a share of the whole area, the hits first. All such inspections are of
   /// the same places.
   bool is_share = false;
+  /// Of a matrix.
+  std::optional<SiteGrid> grid = {};
 };
 
 /// A value that the study left to the presets.
@@ -57,6 +73,8 @@ struct Preset {
   std::string source;
   /// How well the source was confirmed.
   std::string standing;
+  /// Its mean is the study's own measurement.
+  bool is_measured = false;
 };
 
 /// A part of a structure that has an answer of its own.
@@ -140,6 +158,12 @@ struct Study {
   /// They are in `prior` already.
   std::vector<Preset> presets = {};
   std::optional<DesignSettings> design = {};
+
+  std::string title = {};
+  /// The calendar year in which exposure began, and the time of exposure today.
+  std::optional<double> built = {};
+  std::optional<double> today = {};
+  std::optional<RepairSettings> repair = {};
 };
 
 /// Throws InputError with the file, the line, the value and the rule.

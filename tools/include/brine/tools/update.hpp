@@ -178,6 +178,8 @@ struct Update {
   /// `last_change` is then the largest standard error.
   std::optional<std::size_t> sweeps = {};
   WholeLife whole_life = {};
+  /// Of every map.
+  std::optional<Repair> repair = {};
 };
 
 /// The prediction given the study's inspections: for a map if any has positions, else for one spot.

@@ -3,6 +3,7 @@
 #include <fmt/core.h>
 
 #include <algorithm>
+#include <cmath>
 #include <sstream>
 
 #include "report/escape.hpp"
@@ -88,7 +89,7 @@ void Canvas::path(std::string_view steps, std::string_view style) {
 void Canvas::text(double x, double y, std::string_view text, std::string_view style) {
   if (text.empty()) return;
   add(fmt::format("<text x=\"{:.1f}\" y=\"{:.1f}\" {}>{}</text>\n", x, y, style,
-                  markup_text(text)));
+                  markup_text(typeset(text))));
 }
 
 void Canvas::label(double x, double y, std::string_view text, std::string_view anchor) {
@@ -129,14 +130,14 @@ void Canvas::axes(const Frame& frame, const Axis& x, const Axis& y) {
       fmt::format("M{:.1f} {:.1f}v{:.1f}h{:.1f}", box.left, box.top, box.height, box.width);
   const std::string centred = fmt::format(R"(text-anchor="middle" fill="{}")", muted_ink);
   const std::string to_right = fmt::format(R"(text-anchor="end" fill="{}")", muted_ink);
-  double taken = -width();
+  double taken = HUGE_VAL;
   for (const Tick& tick : frame.x.ticks()) {
     const double at = frame.across(tick.value);
     const double half = text_pixels(tick.label) / 2;
     steps += fmt::format("M{:.1f} {:.1f}v{}", at, box.bottom(), tick.label.empty() ? 3 : 5);
-    if (tick.label.empty() || at - half < taken + 4) continue;
+    if (tick.label.empty() || std::abs(at - taken) < 2 * half + 4) continue;
     text(std::min(at, width() - half - 1), box.bottom() + 18, tick.label, centred);
-    taken = at + half;
+    taken = at;
   }
   for (const Tick& tick : frame.y.ticks()) {
     const double at = frame.down(tick.value);

@@ -4,6 +4,7 @@
 #include <cmath>
 
 #include "report/svg/canvas.hpp"
+#include "report/svg/map_marks.hpp"
 #include "report/svg/png.hpp"
 #include "report/svg/raster.hpp"
 
@@ -87,10 +88,11 @@ bool draw_cells(Canvas& canvas, const Frame& frame, const HeatMap& map,
     if (!has_value(map, cell)) continue;
     const auto [from_x, to_x] = x.around(map.xs[cell]);
     const auto [from_y, to_y] = y.around(map.ys[cell]);
-    const double left = frame.across(x.to_axis(from_x));
-    const double top = frame.down(y.to_axis(to_y));
-    const Box box{left, top, frame.across(x.to_axis(to_x)) - left,
-                  frame.down(y.to_axis(from_y)) - top};
+    const auto [left, right] =
+        std::minmax({frame.across(x.to_axis(from_x)), frame.across(x.to_axis(to_x))});
+    const auto [top, bottom] =
+        std::minmax({frame.down(y.to_axis(from_y)), frame.down(y.to_axis(to_y))});
+    const Box box{left, top, right - left, bottom - top};
     canvas.rectangle(box, fill_of(palette[shade(colours, map.values[cell])]));
     covered += box.width * box.height;
   }
@@ -114,7 +116,7 @@ void draw_colour_bar(Canvas& canvas, const Box& bar, const Scale& colours, const
 /// Maps too slender to read are stretched.
 Box map_box(const HeatMap& map, double width_over_height) {
   constexpr double widest = full_width - colour_bar_room - 76;
-  constexpr double tallest = 440;
+  constexpr double tallest = 400;
   constexpr double narrowest = 60;
   if (!map.equal_aspect) return {0, 0, widest, 300};
   return {0, 0, std::clamp(tallest * width_over_height, narrowest, widest),
@@ -137,17 +139,19 @@ Picture draw(const HeatMap& map, std::size_t most_pixels) {
   const double aspect = (x.last() - x.first()) / (y.last() - y.first());
   Box box = map_box(map, aspect);
   const auto scale_of = [](const Axis& axis, const CellEdges& cells, double ticks) {
-    return Scale({.logarithmic = axis.logarithmic},
-                 {cells.to_axis(cells.first()), cells.to_axis(cells.last())},
-                 std::max(2, static_cast<int>(ticks)), Scale::Ends::exact);
+    // A grid's own labels are short, and the more of them the easier a place is found.
+    constexpr double more_labels = 3.5;
+    return Scale(axis, {cells.to_axis(cells.first()), cells.to_axis(cells.last())},
+                 std::max(2, static_cast<int>(ticks * (axis.names.empty() ? 1 : more_labels))),
+                 Scale::Ends::exact);
   };
   const Scale up = scale_of(map.y, y, box.height / 50);
-  const Scale colours({.min = map.min, .max = map.max}, {}, 5);
+  const Scale colours({.min = map.min, .max = map.max, .in_percent = map.in_percent}, {}, 5);
 
   Canvas canvas(map.title, full_width);
   const double bar_height =
       std::clamp(std::max(box.height, text_pixels(map.value_label)), 130.0, 440.0);
-  const double top = canvas.title_bottom() + 12;
+  const double top = draw_map_key(canvas, map) + 12;
   box.left = left_margin(up);
   box.top = top + (bar_height - box.height) / 2;
   const Frame frame{box, scale_of(map.x, x, box.width / 75), up};
@@ -160,8 +164,13 @@ Picture draw(const HeatMap& map, std::size_t most_pixels) {
   } else {
     const Raster raster = rasterise(map, x, y, most_pixels);
     std::vector<std::uint8_t> pixels(raster.values.size());
-    std::ranges::transform(raster.values, pixels.begin(),
-                           [&](double value) { return shade(colours, value); });
+    for (std::size_t i = 0; i < pixels.size(); ++i) {
+      const std::size_t row =
+          map.y.reversed ? raster.height - 1 - i / raster.width : i / raster.width;
+      const std::size_t column =
+          map.x.reversed ? raster.width - 1 - i % raster.width : i % raster.width;
+      pixels[i] = shade(colours, raster.values[row * raster.width + column]);
+    }
     draw_pixels(canvas, box, pixels, raster.width, map);
     has_gaps = std::ranges::count(pixels, no_value) > 0;
     note = pooling_note(map, raster.most_pooled);
@@ -171,6 +180,7 @@ Picture draw(const HeatMap& map, std::size_t most_pixels) {
     note += "The two axes are not to the same scale.";
   }
   canvas.axes(frame, map.x, map.y);
+  draw_map_marks(canvas, frame, map);
   draw_colour_bar(canvas, {box.right() + 20, top, 14, bar_height}, colours, map);
   const double bottom = std::max(box.bottom() + bottom_margin, top + bar_height + 10);
   canvas.text(2, bottom + 10, note, fmt::format(R"(font-size="11" fill="{}")", muted_ink));

@@ -21,6 +21,7 @@ struct Picture {
 };
 
 Picture draw(const Plot& plot);
+Picture draw(const Diagram& diagram);
 
 /// A map of more than `most_pixels` cells is pooled, and the picture says so.
 Picture draw(const HeatMap& map, std::size_t most_pixels);

@@ -45,6 +45,8 @@ const char* dashes_of(const Plot& plot, std::size_t index) {
 std::string series_style(const Plot& plot, std::size_t index) {
   const Style style = plot.series[index].style;
   const char* colour = series_colour(plot.series[index].colour.value_or(index));
+  if (style == Style::faint)
+    return fmt::format(R"(fill="none" stroke="{}" stroke-width="0.8")", colour);
   if (style == Style::line || style == Style::dashed) {
     return fmt::format(
         R"(fill="none" stroke="{}" stroke-width="2" stroke-linejoin="round" stroke-dasharray="{}")",
@@ -265,7 +267,7 @@ Picture draw(const Plot& plot) {
   canvas.axes(frame, plot.x, plot.y);
 
   canvas.begin_clip(box);
-  for (const Style layer : {Style::band, Style::bars, Style::dashed, Style::line}) {
+  for (const Style layer : {Style::band, Style::bars, Style::faint, Style::dashed, Style::line}) {
     const auto steps = layer == Style::band   ? band_steps
                        : layer == Style::bars ? bar_steps
                                               : line_steps;

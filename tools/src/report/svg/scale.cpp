@@ -44,7 +44,7 @@ void Extent::include(double value, const Axis& axis) {
 }
 
 Scale::Scale(const Axis& axis, Extent extent, int ticks, Ends ends)
-    : logarithmic_(axis.logarithmic) {
+    : logarithmic_(axis.logarithmic), reversed_(axis.reversed) {
   const bool own_min = axis.min && is_drawable(*axis.min, logarithmic_);
   const bool own_max = axis.max && is_drawable(*axis.max, logarithmic_);
   if (extent.min > extent.max) extent = {logarithmic_ ? 0.1 : 0, 1};
@@ -66,21 +66,34 @@ Scale::Scale(const Axis& axis, Extent extent, int ticks, Ends ends)
     if (!own_max) max_ = high;
   }
   if (!axis.names.empty()) {
-    for (const std::string& name : axis.names) ticks_.push_back({1.0 * ticks_.size(), name});
+    choose_named_ticks(axis, ticks);
   } else if (logarithmic_ && max_ > 9 * min_) {
     choose_logarithmic_ticks(ticks);
   } else {
     choose_linear_ticks(logarithmic_ ? round_step(max_ - min_, ticks) : step);
   }
+  if (!axis.in_percent) return;
+  for (Tick& tick : ticks_) tick.label = tick_label(100 * tick.value) + " %";
 }
 
 double Scale::share(double value) const {
   if (!is_drawable(value, logarithmic_)) return std::nan("");
-  if (!logarithmic_) return (value - min_) / (max_ - min_);
+  if (!logarithmic_) return (reversed_ ? max_ - value : value - min_) / (max_ - min_);
   return (std::log(value) - std::log(min_)) / (std::log(max_) - std::log(min_));
 }
 
 bool Scale::shows(double value) const { return std::abs(share(value) - 0.5) <= 0.5 + tick_slack; }
+
+void Scale::choose_named_ticks(const Axis& axis, int wanted) {
+  const auto place = [&](std::size_t i) { return axis.places.empty() ? 1.0 * i : axis.places[i]; };
+  std::vector<std::size_t> shown;
+  for (std::size_t i = 0; i < axis.names.size(); ++i) {
+    if (shows(place(i))) shown.push_back(i);
+  }
+  const std::size_t stride = axis.places.empty() ? 1 : 1 + shown.size() / (wanted + 1);
+  for (std::size_t i = 0; i < shown.size(); i += stride)
+    ticks_.push_back({place(shown[i]), axis.names[shown[i]]});
+}
 
 void Scale::choose_linear_ticks(double step) {
   const auto last = std::llround(std::floor(max_ / step + tick_slack));

@@ -38,10 +38,12 @@ class Scale {
   const std::vector<Tick>& ticks() const { return ticks_; }
 
  private:
+  void choose_named_ticks(const Axis& axis, int wanted);
   void choose_linear_ticks(double step);
   void choose_logarithmic_ticks(int wanted);
 
   bool logarithmic_;
+  bool reversed_;
   double min_;
   double max_;
   std::vector<Tick> ticks_;

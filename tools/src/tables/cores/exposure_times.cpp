@@ -10,9 +10,8 @@
 namespace brine::io {
 namespace {
 
-bool is_calendar_year(std::string_view text) {
-  const auto number = parse_number(text, '.');
-  return text.size() == 4 && number && *number >= 1800 && *number <= 2400;
+bool is_year_alone(std::string_view text) {
+  return text.size() == 4 && is_calendar_year(parse_number(text, '.').value_or(0));
 }
 
 bool holds_several_numbers(const Table& table, std::size_t column) {
@@ -30,7 +29,8 @@ bool holds_several_numbers(const Table& table, std::size_t column) {
 ExposureTimes::ExposureTimes(const Table& table, std::optional<double> given)
     : table_(table), given_(given), time_(table.find("time")) {
   const auto exposed = table.find("exposure_date");
-  const auto sampled = exposed ? table.find("sampling_date") : std::nullopt;
+  const bool counts_from_built = table.options().built && !time_ && !given;
+  const auto sampled = exposed || counts_from_built ? table.find("sampling_date") : std::nullopt;
   // An "age" beside the date on which exposure began is most likely that of the concrete.
   if (sampled && table.find("exposure_date", Match::usual) && !table.find("time", Match::usual)) {
     time_.reset();
@@ -65,12 +65,14 @@ void ExposureTimes::require() const {
 std::vector<std::size_t> ExposureTimes::columns() const {
   if (time_) return {*time_};
   if (exposed_ && sampled_) return {*exposed_, *sampled_};
+  if (sampled_) return {*sampled_};
   return {};
 }
 
 std::vector<UsedColumn> ExposureTimes::roles() const {
   if (time_) return {{*time_, "time"}};
   if (exposed_ && sampled_) return {{*exposed_, "exposure date"}, {*sampled_, "sampling date"}};
+  if (sampled_) return {{*sampled_, "sampling date"}};
   return {};
 }
 
@@ -117,13 +119,27 @@ std::optional<double> ExposureTimes::date(std::size_t row, std::size_t column) c
 
 std::optional<double> ExposureTimes::between_dates(std::size_t row, std::size_t start,
                                                    std::size_t end) const {
-  if (is_calendar_year(table_.text(row, start)) && is_calendar_year(table_.text(row, end))) {
+  if (is_year_alone(table_.text(row, start)) && is_year_alone(table_.text(row, end))) {
     return (table_.number(row, end).value_or(0) - table_.number(row, start).value_or(0)) *
            models::year;
   }
   const auto from = date(row, start);
   const auto to = date(row, end);
   return from && to ? std::optional((*to - *from) * models::day) : std::nullopt;
+}
+
+std::optional<double> ExposureTimes::sampling_year(std::size_t row, std::size_t column) const {
+  if (is_year_alone(table_.text(row, column))) return table_.number(row, column);
+  const auto days = date(row, column);
+  const double in_2000 = parse_date("2000-01-01").day_first.value();
+  return days ? std::optional(2000 + (*days - in_2000) * models::day / models::year) : std::nullopt;
+}
+
+double ExposureTimes::since_built(std::size_t row, double year) const {
+  const double built = table_.options().built.value();
+  if (year >= built) return (year - built) * models::year;
+  throw InputError(fmt::format("{}: the year {:.0f} is before the structure was built, in {:g}",
+                               table_.place(row), std::floor(year), built));
 }
 
 std::optional<double> ExposureTimes::at(std::size_t row) const {
@@ -135,6 +151,10 @@ std::optional<double> ExposureTimes::at(std::size_t row) const {
           fmt::format("{}: the time is {}; it cannot be negative", table_.place(row), *time));
     }
     if (time) time = to_seconds_(*time);
+    if (time && is_calendar_year(*time / models::year) && table_.options().built)
+      time = since_built(row, *time / models::year);
+  } else if (sampled_ && !exposed_) {
+    if (const auto year = sampling_year(row, *sampled_)) time = since_built(row, *year);
   } else if (exposed_ && sampled_) {
     time = between_dates(row, *exposed_, *sampled_);
     if (time && *time < 0) {

@@ -9,7 +9,10 @@
 
 namespace brine::io {
 
-/// The time of exposure of each row: from a column, from two columns of dates, or given for all.
+/// No time of exposure is so long, so such a number of years is a date.
+inline bool is_calendar_year(double number) { return number >= 1800 && number <= 2400; }
+
+/// The time of exposure of each row: from a column of times, years or dates, or given for all.
 /// It refers to the table, which must outlive it.
 class ExposureTimes {
  public:
@@ -31,6 +34,8 @@ class ExposureTimes {
 
   void find_date_order();
   std::optional<double> date(std::size_t row, std::size_t column) const;
+  std::optional<double> sampling_year(std::size_t row, std::size_t column) const;
+  double since_built(std::size_t row, double year) const;
   std::optional<double> between_dates(std::size_t row, std::size_t start, std::size_t end) const;
 
   const Table& table_;

@@ -117,7 +117,8 @@ void warn_of_mixed_cores(const Table& table, const std::vector<Profile>& profile
     if (first == profile.core) continue;
     warnings.push_back(
         {"similar_core_names",
-         fmt::format("{}: {} and {} differ only in letter case, and count as two cores",
+         fmt::format("{}: {} and {} differ only in letter case, and count as two cores; if they "
+                     "are one, spell it one way",
                      table.grid().name(), in_quotes(first), in_quotes(profile.core))});
     break;
   }

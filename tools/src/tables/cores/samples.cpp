@@ -157,9 +157,9 @@ class SampleReader {
     if (stated.empty() && !basis.unit.empty()) {
       result_.warnings.push_back(
           {"chloride_unit_assumed",
-           fmt::format(
-               "{}: the table states no chloride unit, so it is taken to be the study's, {}",
-               table_.header_place(), basis.unit)});
+           fmt::format("{}: the table states no chloride unit, so it is taken to be the study's, "
+                       "{}; put the unit in the heading to confirm that",
+                       table_.header_place(), basis.unit)});
     }
     if (!depths_.unit.empty()) result_.units = "depth in " + depths_.unit + ", ";
     result_.units += stated.empty() ? "chloride with no unit stated" : "chloride in " + stated;

@@ -17,6 +17,11 @@ namespace {
 
 using models::Dimension;
 
+SiteGrid::Edge site_edge(const std::vector<double>& positions,
+                         const std::vector<std::string_view>& labels) {
+  return {positions, {labels.begin(), labels.end()}};
+}
+
 class MatrixReader {
  public:
   MatrixReader(const Grid& grid, const MatrixFrame& frame, const ReadingOptions& options)
@@ -47,6 +52,8 @@ class MatrixReader {
     const auto [across, down] = find_positions(
         grid_, frame_, options_, {rows_are_x, of_labels ? corner_.unit : StatedUnit{}, titles_},
         result_.warnings);
+    result_.grid = {site_edge(across, frame_.column_labels), site_edge(down, frame_.row_labels),
+                    rows_are_x};
     const CellFormat format = cell_format();
     const double scale = table_conversion(format.unit, reading_dimension(options_.kind),
                                           options_.chloride, place_, options_.kind)

@@ -113,7 +113,9 @@ class PositionFinder {
     warnings_.push_back(
         {"uneven_labels",
          fmt::format(
-             "{}: the {} labels are not evenly spaced, so {}", place_, edge.part,
+             "{}: the {} labels are not evenly spaced, so {}; check that no row or column is "
+             "missing",
+             place_, edge.part,
              letters ? "each is taken to be one spacing from the next"
                      : fmt::format("a step of {:g} is taken to be one spacing", labels.step()))});
     if (letters) return steps;
@@ -148,8 +150,8 @@ class PositionFinder {
     }
     if (edge.labels.empty() && !edge.steps.empty() && edge.steps.back() >= edge.steps.size()) {
       warnings_.push_back(
-          {"empty_matrix_rows",
-           place_ + ": the empty lines in the matrix count as rows with no readings"});
+          {"empty_matrix_rows", place_ + ": the empty lines in the matrix count as rows with no "
+                                         "readings; remove them if they are not"});
     }
     std::vector<double> places = labels ? label_steps(edge, *labels) : edge.steps;
     for (double& place : places) place = edge.origin + place * *edge.spacing;

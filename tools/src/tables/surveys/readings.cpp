@@ -139,9 +139,9 @@ ReadingTable read_chloride_rows(Table& table, const ReadingOptions& options) {
   if (cores.size() > 1 && positions.columns().empty()) {
     samples.warnings.push_back(
         {"cores_at_one_spot",
-         fmt::format(
-             "{}: the {} cores have no columns x and y, so all are taken to come from one spot",
-             table.grid().name(), cores.size())});
+         fmt::format("{}: the {} cores have no columns x and y, so all are taken to come from one "
+                     "spot; add those columns, or move the cores to [calibrate]",
+                     table.grid().name(), cores.size())});
   }
   append(result.warnings, samples.warnings);
   samples.left_out.report(table.grid(), result.record, result.warnings);

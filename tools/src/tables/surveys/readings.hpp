@@ -55,6 +55,7 @@ struct ReadingTable {
   std::vector<StatedElectrode> electrodes;
   /// Of each reading, if the table has that column.
   std::vector<std::string> zones = {};
+  std::optional<SiteGrid> grid = {};
 };
 
 models::Dimension reading_dimension(const std::string& kind);

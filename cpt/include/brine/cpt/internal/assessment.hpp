@@ -44,7 +44,7 @@ struct Question {
   std::vector<std::size_t> without;
   /// Other stages that the network is to hold at the same times.
   std::vector<models::Stage> other_stages = {};
-  /// Whether a curve between the times and the service life is only for a plot of lesser interest.
+  /// Whether the answer is only shown beside another. Its curve between the times is then rougher.
   bool is_aside = false;
 };
 

@@ -1,6 +1,7 @@
 #pragma once
 
 #include <cstddef>
+#include <optional>
 #include <string>
 #include <string_view>
 
@@ -11,6 +12,10 @@ namespace brine::models {
 std::string format_number(double value, int digits = 3);
 /// In days up to two years, and then in years.
 std::string format_duration(double time);
+/// A time of exposure as "2036" if the year `built` is known, or else as "42 years".
+std::string format_year(double time, std::optional<double> built);
+/// The same after "in" or "at".
+std::string format_when(double time, std::optional<double> built);
 /// "1 core" or "9 cores". The plural adds an "s".
 std::string format_count(std::size_t count, std::string_view noun);
 /// "Surface chloride" from "surface_chloride".

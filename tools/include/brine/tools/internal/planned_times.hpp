@@ -23,6 +23,10 @@ inline double latest_evidence_time(const Study& study) {
   return latest;
 }
 
+inline double present_time(const Study& study) {
+  return study.today ? *study.today : latest_evidence_time(study);
+}
+
 /// Why nothing can be done at `time`, if that is so.
 inline std::optional<std::string> planned_time_fault(double time, double now, double horizon) {
   constexpr double rounding = 1e-10;

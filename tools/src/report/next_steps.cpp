@@ -1,0 +1,61 @@
+#include "report/next_steps.hpp"
+
+#include <fmt/core.h>
+
+#include <algorithm>
+#include <cmath>
+
+#include "brine/models/internal/carbonation_model.hpp"
+#include "brine/models/internal/inspection_kind.hpp"
+#include "brine/tools/internal/planned_times.hpp"
+#include "report/calendar.hpp"
+#include "report/forecast_blocks.hpp"
+
+namespace brine::report {
+namespace {
+
+std::string step_for_life(const Forecast& forecast, const Study& study) {
+  // About the time that it takes to fund, design and let a repair.
+  constexpr double lead_time = 10 * models::year;
+  const double life = forecast.service_life.value_or(HUGE_VAL);
+  const double now = present_time(study);
+  if (life == 0 && now == 0)
+    return "The limit is not met even at first. Check the inputs, or choose a thicker cover or a "
+           "denser concrete.";
+  if (has_passed_limit(forecast, study)) {
+    const bool has_seen_steel = std::ranges::any_of(study.inspections, [](const auto& made) {
+      return models::depends_on_stage(made.inspection.method);
+    });
+    return has_seen_steel || study.limit_state != models::Stage::depassivation
+               ? "Plan repair or protection now. Map the damage to find where it is needed."
+               : "Find where the steel corrodes, by a half-cell survey and a few break-outs, and "
+                 "plan repair or protection now.";
+  }
+  if (std::isinf(life)) return "Routine inspection is enough.";
+  if (life < now + lead_time)
+    return fmt::format("Plan protection or repair before {}.", forecast_year(study, life));
+  // By the early end of the interval, and soon enough to act.
+  const double earliest = forecast.band ? forecast.band->shortest_life.value_or(life) : life;
+  const double again = std::max(std::min(earliest, life - lead_time), now + lead_time / 2);
+  return fmt::format("The limit calls for no repair yet. Inspect by {}, and update this forecast.",
+                     forecast_year(study, again));
+}
+
+}  // namespace
+
+std::vector<std::string> forecast_steps(const Forecast& forecast, const Study& study) {
+  // An interval this wide spans more than one decision.
+  constexpr double wide_ratio = 2;
+  if (std::isnan(forecast.service_life.value_or(0))) return {};
+  std::vector steps{step_for_life(forecast, study)};
+  const CalibrationBand band = forecast.band.value_or(CalibrationBand());
+  if (study.calibrate && !has_passed_limit(forecast, study) &&
+      band.longest_life.value_or(HUGE_VAL) > wide_ratio * band.shortest_life.value_or(HUGE_VAL)) {
+    steps.push_back(
+        fmt::format("More {}, and above all some from a later year, would narrow the interval.",
+                    models::is_carbonation(study.prior.model()) ? "depths" : "cores"));
+  }
+  return steps;
+}
+
+}  // namespace brine::report

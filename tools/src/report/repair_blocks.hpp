@@ -1,0 +1,27 @@
+#pragma once
+
+#include <iosfwd>
+#include <memory>
+
+#include "brine/tools/update.hpp"
+#include "report/site_map.hpp"
+
+namespace brine::report {
+
+/// "R1" for the first.
+std::string area_name(std::size_t number);
+/// As many as a map can show, the largest first.
+std::vector<Outline> repair_outlines(const Repair& repair);
+/// Such as "38 m2".
+std::string describe_repair_total(const Update& update);
+
+/// Sets the finding and the next steps, and adds the tables, the keys and the files. `update` must
+/// have a repair.
+void add_repair(Document& document, const Study& study, const std::shared_ptr<const Update>& update,
+                const SiteMap& site);
+
+/// As DXF: the areas with their names, and the map's frame with the site's labels.
+void write_repair_drawing(std::ostream& out, const std::string& title, const MapUpdate& map,
+                          const Repair& repair, const SiteMap& site);
+
+}  // namespace brine::report
