@@ -147,7 +147,7 @@ TEST_CASE("the advice on inspections works") {
        even_potentials(200),
        {{{fit, density_keys}}},
        {first, after_ratio(std::exp(1)), 0.01}},
-      {"check them, or use a threshold",
+      {"check it, or use a threshold",
        edited({"update s.toml", spot + half_cell + "value = '-700 mV'\n" + density_keys},
               {{"-400, sd = 100", "-400, sd = 30"}}),
        {{{"-400, sd = 30", "-400, sd = 100"}, {density_keys, threshold_keys}}},

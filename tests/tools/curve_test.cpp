@@ -44,8 +44,8 @@ TEST_CASE("curve: a target that is never crossed, or crossed from the start, is 
   CHECK(service_life(low, 3) == 0.0);
   const Study study{.times = {50 * models::year}};
   CHECK(report::forecast_answer("depassivation", {{0.01}, {}, low}, study) ==
-        "The probability of depassivation is 1 % at 50 years, and the reliability index stays "
-        "above the target of 1.3 for at least 500 years.");
+        "The probability of depassivation stays under its limit of about 10 % (a reliability index "
+        "of 1.3) for at least 500 years. The probability is 1 % at 50 years.");
   CHECK_THAT(report::forecast_answer("it", {{0.01}, {}, low, 0.0}, study), Says("from the start"));
 }
 

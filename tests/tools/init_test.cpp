@@ -6,7 +6,9 @@
 
 namespace brine {
 
-TEST_CASE("each study from init runs as written, with no warning") {
+TEST_CASE(
+    "each study from init runs as written, and warns only of an age factor that its cores leave "
+    "open") {
   std::size_t count = 0;
   for (const auto& item :
        std::filesystem::directory_iterator(test::source_file("tools/templates"))) {
@@ -18,10 +20,13 @@ TEST_CASE("each study from init runs as written, with no warning") {
     std::string command;
     std::istringstream(written["run"].text()) >> command >> command;
     CHECK(folder.read(study) == test::read_file(item.path() / study));
-    CHECK(folder.run({command, study, "--json"}).json()["warnings"].dump() == "[]");
+    std::string codes;
+    for (const auto& warning : folder.run({command, study, "--json"}).json()["warnings"].items())
+      codes += warning["code"].text();
+    CHECK(codes == (name == "quay" || name == "laboratory" ? "age_factor_poorly_identified" : ""));
     ++count;
   }
-  CHECK(count >= 6);
+  CHECK(count >= 10);
 }
 
 TEST_CASE("init overwrites nothing") {

@@ -88,9 +88,15 @@ TEST_CASE("numbers are written for people") {
   CHECK(format_number(12345.6) == "12346");
   CHECK(format_number(4.8593e-13) == "4.86e-13");
   CHECK(format_number(9.999) == "10");
-  CHECK(format_percent(7.86e-4) == "0.0786 %");
-  CHECK(format_percent(0.9996) == "99.96 %");
-  CHECK(format_percent(1 - 1e-9) == "over 99.999 %");
+  for (const auto& [probability, text] : {std::pair{7.86e-4, "0.079 %"},
+                                          {0.9941, "99.4 %"},
+                                          {1 - 1e-9, "over 99.9 %"},
+                                          {2.6e-5, "1 in 38,000"},
+                                          {4e-7, "1 in 2.5 million"},
+                                          {8.97e-11, "under 1 in a billion"}})
+    CHECK(format_percent(probability) == text);
+  CHECK(format_estimate({2.959e-12, 1.71e-12, 5.13e-12}) == "3e-12 (1.7e-12 to 5.1e-12)");
+  CHECK(format_estimate({62.47, 61.12, 63.91}) == "62.5 (61.1 to 63.9)");
   CHECK(format_duration(65 * models::day) == "65 days");
   CHECK(format_duration(models::year) == "1 year");
   CHECK(format_distribution(models::Distribution::lognormal({0.04, 0.013}),
@@ -131,7 +137,8 @@ TEST_CASE("users' text stays text in every file and on the terminal") {
   const test::TempFolder folder;
   write_results(folder.path(), document, {"fit", name, 7});
   CHECK(visible_files(folder) == std::set<std::string>{"plot-01-b-2j-x.svg", "plot-02-b-2j-x.svg",
-                                                       "report.html", "result.json"});
+                                                       "report.html", "result.json",
+                                                       "tables.xlsx"});
   for (const char* file : {"report.html", "plot-01-b-2j-x.svg", "plot-02-b-2j-x.svg"}) {
     CHECK_THAT(folder.read(file), Says("&lt;b&gt;&amp;&quot;") && !Says("<b>") && !Says("\x1b"));
   }
@@ -213,7 +220,7 @@ TEST_CASE("the worse end of a map is dark, and a gap is explained") {
   }
 }
 
-TEST_CASE("a page keeps numbers whole, and continues a wide table beneath") {
+TEST_CASE("a page raises its exponents, and continues a wide table beneath") {
   Table table{"", {"name"}, {{"only"}}};
   for (int i = 1; i <= 12; ++i) {
     table.columns.push_back("c" + std::to_string(i));
@@ -222,7 +229,7 @@ TEST_CASE("a page keeps numbers whole, and continues a wide table beneath") {
   const test::TempFolder folder;
   write_results(folder.path(), {.answer = "D is 5e-12 m2/s.", .summary = {table}}, {});
   const std::string page = folder.read("report.html");
-  CHECK_THAT(page, Says("D is <span class=\"whole\">5e-12</span> m2/s."));
+  CHECK_THAT(page, Says("D is 5×10⁻¹² m²/s."));
   CHECK_THAT(page.substr(page.find("</table>")),
              Says(">only<") && Says(">c9<") && Says(">12<") && !Says(">c8<"));
 }
@@ -235,8 +242,7 @@ TEST_CASE("the assumptions name what was calibrated, and where a system was insp
   Calibration calibration{{}, study.prior};
   calibration.parameters.push_back({.name = "initial_chloride"});
   const Document document = study_document("", study, calibration, {});
-  CHECK(std::get<Table>(document.assumptions.at(1)).rows.at(0) ==
-        std::vector<Cell>{"Initial chloride", "calibrated", "cores"});
+  CHECK(std::get<Table>(document.given.at(1)).rows.at(0).back() == Cell("calibrated on the cores"));
   CHECK(inspection_table(study).rows.at(0) == std::vector<Cell>{"1. indication",
                                                                 "not indicated at 25 years",
                                                                 "POD 0.8, PFA 0.1", "1 to 4, 7"});

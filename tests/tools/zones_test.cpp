@@ -329,7 +329,7 @@ TEST_CASE("cores with no place on the map are warned of, and those with one info
   const test::Run placed = run_with("x [m],y [m]");
   CHECK(unplaced.warns("cores_may_be_aimed"));
   CHECK_FALSE(placed.warns("cores_may_be_aimed"));
-  CHECK(placed.warns("cores_placed_on_map"));
+  CHECK_THAT(placed.json()["notes"].dump(), Says("cores_placed_on_map"));
   const auto salty = [](const test::Run& run) {
     return run.json()["elements"][4]["probability"][0].number();
   };

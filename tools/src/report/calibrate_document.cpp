@@ -135,6 +135,16 @@ Table core_table(const Study& study, const Calibration& calibration) {
   return table;
 }
 
+/// One core fixes its values to a tenth at best.
+Table to_two_digits(Table table) {
+  for (auto& row : table.rows) {
+    for (Cell& cell : row) {
+      if (const auto* value = std::get_if<double>(&cell)) cell = format_number(*value, 2);
+    }
+  }
+  return table;
+}
+
 std::string calibration_answer(const Study& study, const Calibration& calibration) {
   std::vector<std::string> parts;
   for (const auto& parameter : calibration.parameters) {
@@ -194,7 +204,8 @@ void add_calibration_sections(Document& document, const Study& study,
   if (is_of_depths(study) && calibration.places.size() <= most_cores_shown)
     parameters.blocks.emplace_back(place_table(study, calibration));
   if (!calibration.cores.empty() && calibration.cores.size() <= most_cores_shown)
-    parameters.blocks.emplace_back(with_durations(core_table(study, calibration), 1));
+    parameters.blocks.emplace_back(
+        to_two_digits(with_durations(core_table(study, calibration), 1)));
   if (!calibration.effects.empty())
     parameters.blocks.emplace_back(effect_table(study, calibration));
   append(parameters, parameter_density_plots(study, calibration));

@@ -35,6 +35,13 @@ Document concrete_document(const CoverDesign& design, const Warnings& warnings) 
   const Prediction& prediction = design.prediction;
   Document document =
       study_document("Design of the cover", design.study, prediction.calibration, warnings);
+  for (Block& block : document.given) {
+    auto* inputs = std::get_if<Table>(&block);
+    if (inputs == nullptr || inputs->columns.back() != "Origin") continue;
+    const auto cover =
+        std::ranges::find(inputs->rows, Cell("Cover"), [](const auto& row) { return row[0]; });
+    cover->back() = "the mean is designed, and the sd " + std::get<std::string>(cover->back());
+  }
   Json& json = document.result;
   json["required_cover_mm"] = design.required_cover.value_or(std::nan("")) / millimetre;
   json["cover_sd_mm"] = cover_sd(design) / millimetre;

@@ -35,12 +35,13 @@ std::string describe_crossing(const Forecast& forecast, const Study& study) {
     return fmt::format("stays under {} for at least {}", limit,
                        forecast_duration(forecast.curve.times.back()));
   const double life = *forecast.service_life;
-  if (std::isnan(life)) return fmt::format("cannot be followed by this method as far as {}", limit);
+  if (std::isnan(life))
+    return fmt::format("reaches {} at a time that this method cannot tell", limit);
   if (life == 0) return fmt::format("is past {} from the start", limit);
-  const std::string time = (study.built ? "in " + forecast_year(study, life) + ", " : "") +
-                           "after " + forecast_duration(life);
+  const std::string time =
+      study.built ? "in " + forecast_year(study, life) : "after " + forecast_duration(life);
   return has_passed_limit(forecast, study)
-             ? fmt::format("has already passed {}. It did so {}", limit, time)
+             ? fmt::format("has already passed {}, and did so {}", limit, time)
              : fmt::format("reaches {} {}", limit, time);
 }
 

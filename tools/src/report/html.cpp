@@ -64,7 +64,7 @@ ol li { margin: 4px 0; }
   table { font-size: 8.5pt; }
   th, td { padding: 2px 7px; }
   .table { overflow: visible; }
-  h2, h3 { break-after: avoid; }
+  h2, h3, h2 + p:not(.warning) { break-after: avoid; }
   figure, tr, pre, .warning, .short { break-inside: avoid; }
   ul, ol { break-before: avoid; }
   a { color: inherit; text-decoration: none; }
@@ -146,9 +146,17 @@ void write_block(std::ostream& out, const Block& block, const std::vector<Figure
   }
 }
 
+/// A message that starts with a key or a file's name keeps its small letter.
+std::string as_sentence(std::string message) {
+  const std::string first = message.substr(0, message.find(' '));
+  if (std::ranges::count(std::array{"the", "a", "no", "inspection", "with"}, first) > 0)
+    message[0] = static_cast<char>(message[0] - 'a' + 'A');
+  return message + ".";
+}
+
 void write_remarks(std::ostream& out, const Warnings& remarks, const char* kind) {
   for (const Warning& remark : remarks) {
-    out << "<p class=\"" << kind << "\">" << html_words(typeset(remark.message)) << ' '
+    out << "<p class=\"" << kind << "\">" << html_words(typeset(as_sentence(remark.message))) << ' '
         << html_element("code", "[" + remark.code + "]") << "</p>\n";
   }
 }

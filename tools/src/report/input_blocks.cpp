@@ -56,7 +56,10 @@ std::optional<std::vector<Cell>> parameter_row(const Study& study, std::size_t i
   const models::Prior& prior = study.prior;
   const models::ParameterInfo& info = prior.model().parameters()[i];
   const std::string title = parameter_title(study, info.name);
-  if (calibration && calibration->prior.is_calibrated(i)) {
+  // A zone's own value stands in place of the calibrated one.
+  const bool is_own = calibration && calibration->prior.population() != nullptr &&
+                      !calibration->prior.is_calibrated(i);
+  if (calibration && !is_own) {
     const auto found =
         std::ranges::find(calibration->parameters, info.name, &cpt::ParameterEstimate::name);
     if (found != calibration->parameters.end() && !found->is_assumed) {

@@ -35,6 +35,10 @@ class NetworkDrawer {
       if (k == 1) diagram_.arrows.emplace_back(cover_, own);
       stages_.push_back(own);
     }
+    if (models::has_corrosion_rate(study.prior) && stages.size() == 1) {
+      const std::size_t loss = add("Loss of steel", of_stages, 0.65);
+      diagram_.arrows.insert(diagram_.arrows.end(), {{first, loss}, {rate_, loss}});
+    }
     if (!study.profiles.empty()) add_evidence(carbonates ? "Depths" : "Cores", ingress_);
     if (!with_inspections) return;
     for (const StudyInspection& made : study.inspections)

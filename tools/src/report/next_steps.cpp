@@ -15,7 +15,8 @@ namespace brine::report {
 namespace {
 
 std::string step_for_life(const Forecast& forecast, const Study& study) {
-  // About the time that it takes to fund, design and let a repair.
+  // About the time that it takes to fund, design and let a repair, and a usual time between
+  // inspections.
   constexpr double lead_time = 10 * models::year;
   const double life = forecast.service_life.value_or(HUGE_VAL);
   const double now = present_time(study);
@@ -34,11 +35,8 @@ std::string step_for_life(const Forecast& forecast, const Study& study) {
   if (std::isinf(life)) return "Routine inspection is enough.";
   if (life < now + lead_time)
     return fmt::format("Plan protection or repair before {}.", forecast_year(study, life));
-  // By the early end of the interval, and soon enough to act.
-  const double earliest = forecast.band ? forecast.band->shortest_life.value_or(life) : life;
-  const double again = std::max(std::min(earliest, life - lead_time), now + lead_time / 2);
   return fmt::format("The limit calls for no repair yet. Inspect by {}, and update this forecast.",
-                     forecast_year(study, again));
+                     forecast_year(study, now + lead_time));
 }
 
 }  // namespace

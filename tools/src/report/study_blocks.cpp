@@ -16,6 +16,23 @@ namespace {
 
 using models::Dimension;
 
+std::string describe_model(const std::string& name) {
+  constexpr std::array<std::array<const char*, 2>, 6> meanings{
+      {{"fick", "Fick's second law, with a constant diffusion coefficient"},
+       {"fib34",
+        "the chloride model of fib bulletin 34, whose apparent diffusion coefficient falls with "
+        "age"},
+       {"nilsson",
+        "Fick's second law, with an instantaneous diffusion coefficient that falls with age"},
+       {"life365", "the chloride model of Life-365"},
+       {"carbonation", "a depth that grows with a power of the time"},
+       {"fib34_carbonation", "the carbonation model of fib bulletin 34"}}};
+  for (const auto& [known, meaning] : meanings) {
+    if (name == known) return fmt::format(": {}", meaning);
+  }
+  return "";
+}
+
 std::string describe_offset(const StudyInspection& made, const Study& study) {
   if (!made.offset) return "";
   const auto& [distribution, field, correlation, persistence] = *made.offset;
@@ -66,9 +83,9 @@ Document study_document(std::string title, const Study& study,
     document.dates += " Today is " + models::format_year(*study.today, study.built) + ".";
   const std::string model = study.prior.model().name();
   document.assumptions = {Paragraph{
-      fmt::format("The model is {}. Durations count from the start of exposure. Steel has "
+      fmt::format("The model is {}{}. Durations count from the start of exposure. Steel has "
                   "depassivated, and can start to corrode, when the {}.",
-                  model,
+                  model, describe_model(model),
                   models::is_carbonation(study.prior.model())
                       ? "front of carbonation reaches it"
                       : "content at the depth of its cover reaches the critical content")}};
@@ -82,7 +99,8 @@ Document study_document(std::string title, const Study& study,
 }
 
 Table inspection_table(const Study& study) {
-  Table table{"Inspections made", {"Inspection", "Measured", "Its error, as assumed"}};
+  Table table{"Inspections, which update those parameters",
+              {"Inspection", "Measured", "Its error, as assumed"}};
   if (study.system) table.columns.emplace_back("Components");
   for (std::size_t i = 0; i < study.inspections.size(); ++i) {
     const StudyInspection& made = study.inspections[i];

@@ -3,8 +3,10 @@
 #include <fmt/core.h>
 
 #include <algorithm>
+#include <cmath>
 
 #include "brine/models/internal/curve.hpp"
+#include "brine/models/internal/statistics.hpp"
 #include "report/calendar.hpp"
 #include "report/calibrate_document.hpp"
 #include "report/covariate_blocks.hpp"
@@ -25,6 +27,14 @@ std::optional<double> optional_years(std::optional<double> time) {
 
 Forecast forecast_after(const Update& update) {
   return {update.probability, {}, update.curve, update.service_life, update.band};
+}
+
+/// The mean of a sample or a map of covers.
+std::optional<double> measured_cover(const Update& update) {
+  if (update.sampled_cover) return update.sampled_cover->mean.value;
+  std::vector<double> covers = update.map ? update.map->cover : std::vector<double>();
+  std::erase_if(covers, [](double cover) { return std::isnan(cover); });
+  return covers.empty() ? std::nullopt : std::optional(models::mean_of(covers));
 }
 
 Table probability_table(const Study& study, const Update& update) {
@@ -136,9 +146,7 @@ Document update_document(const Study& study, const std::shared_ptr<const Update>
   add_whole_life(document, study, update->whole_life, !study.inspections.empty());
   add_sharing(document, study, *update);
   if (const auto& calibration = update->calibration)
-    add_calibration(
-        document, study, *calibration,
-        update->sampled_cover ? std::optional(update->sampled_cover->mean.value) : std::nullopt);
+    add_calibration(document, study, *calibration, measured_cover(*update));
   add_parameter_changes(document, study, *update);
   add_updated_curve(document, study, *update);
   add_life_trends(document, study, update->life_trends);

@@ -64,6 +64,7 @@ Plot variogram_plot(const Study& study, const Variogram& variogram, const Update
             .y = {.label = "Share of the variance", .min = 0},
             .series = {
                 {"Readings", Series::Style::points, variogram.distances, variogram.semivariances}}};
+  plot.small = true;
   for (const FieldEstimate& field : update.fields) {
     if (!field.stated.fit_length || (field.name == "cover") != of_cover) continue;
     constexpr int steps = 40;

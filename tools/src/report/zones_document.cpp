@@ -38,16 +38,18 @@ template <typename Item, typename Of, typename Same, typename Named>
 std::vector<Item> gathered(const std::vector<ZoneReport>& zones, const Of& of, const Same& same,
                            const Named& named) {
   std::vector<Item> all;
+  std::vector<Item> differing;
   for (const ZoneReport& zone : zones) {
     for (const Item& item : std::invoke(of, zone.document)) {
       const bool common = std::ranges::all_of(zones, [&](const ZoneReport& other) {
         return std::ranges::any_of(std::invoke(of, other.document),
                                    [&](const Item& own) { return same(item, own); });
       });
-      if (!common || &zone == zones.data())
-        all.push_back(common ? item : named(zone.name + ": ", item));
+      if (!common) differing.push_back(named(zone.name + ": ", item));
+      if (common && &zone == zones.data()) all.push_back(item);
     }
   }
+  all.insert(all.end(), differing.begin(), differing.end());
   return all;
 }
 
@@ -70,10 +72,15 @@ void gather_notes(const std::vector<ZoneReport>& zones, Document& whole) {
   whole.given = gathered_blocks(zones, &Document::given);
   whole.assumptions = gathered_blocks(zones, &Document::assumptions);
   // The first page has room for one step a zone, and the others stand under its heading.
+  std::vector<std::pair<std::string, std::vector<std::string>>> steps;
   for (const ZoneReport& zone : zones) {
-    if (!zone.document.next_steps.empty())
-      whole.next_steps.push_back(zone.name + ": " + zone.document.next_steps[0]);
+    if (zone.document.next_steps.empty()) continue;
+    if (steps.empty() || steps.back().first != zone.document.next_steps[0])
+      steps.push_back({zone.document.next_steps[0], {}});
+    steps.back().second.push_back(zone.name);
   }
+  for (const auto& [step, names] : steps)
+    whole.next_steps.push_back(fmt::format("{}: {}", join(names), step));
 }
 
 /// Such as "zone-1-splash-". The number keeps apart names that have no letters of ASCII.

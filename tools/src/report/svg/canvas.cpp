@@ -54,7 +54,7 @@ double text_pixels(std::string_view text) {
 
 double left_margin(const Scale& y) {
   double widest = 14;
-  for (const Tick& tick : y.ticks()) widest = std::max(widest, text_pixels(tick.label));
+  for (const Tick& tick : y.ticks()) widest = std::max(widest, text_pixels(typeset(tick.label)));
   return widest + 34;
 }
 
