@@ -30,9 +30,12 @@ foreach(layer base bn models cpt tools)
 endforeach()
 add_dependencies(brine_tests brine)
 
-add_test(NAME "docs:the tutorial runs as written"
-         COMMAND ${CMAKE_CURRENT_SOURCE_DIR}/tutorial.sh ${PROJECT_SOURCE_DIR}/docs/tutorial.md
-                 ${PROJECT_BINARY_DIR}/bin)
+file(GLOB guides CONFIGURE_DEPENDS ${PROJECT_SOURCE_DIR}/docs/guides/*.md)
+foreach(guide IN LISTS guides)
+  cmake_path(GET guide STEM name)
+  add_test(NAME "docs:the guide ${name} runs as written"
+           COMMAND ${CMAKE_CURRENT_SOURCE_DIR}/guide.sh ${guide} ${PROJECT_BINARY_DIR}/bin)
+endforeach()
 if(TARGET test_tools)
   add_dependencies(test_tools brine)
 endif()

@@ -1,14 +1,11 @@
-"""Repair areas against the truth, their files in other readers, and the times of the guides."""
+"""The times of the guides, and repair areas in other readers and on a million elements."""
 
 import json
 from pathlib import Path
-from typing import Any
 
 import ezdxf
 import harness
-import numpy as np
 import openpyxl
-import patchy_walls
 import walls
 from ezdxf.math import area
 
@@ -28,44 +25,6 @@ def guides() -> None:
             harness.brine("init", name, cwd=folder)
             run = harness.brine(command, f"{name}.toml", "--out", "out", repeats=2, cwd=folder)
         harness.at_most(f"The guide {name}, from workbook to report", run.seconds, 5, "s")
-
-
-def outside_areas(result: dict[str, Any], truth: walls.Array) -> walls.Array:
-    """For each time: the true count outside the areas, the stated one, and its interval."""
-    left_alone = np.array([element["probability"][0] <= 0.5 for element in result["elements"]])
-    stated = [
-        [total["outside"], *total["outside_interval"]] for total in result["repair"]["totals"]
-    ]
-    size = np.prod(result["element_size_m"])
-    return np.column_stack([truth[left_alone].sum(axis=0), np.array(stated) / size])
-
-
-def judge_walls(name: str, rows: list[walls.Array], times: tuple[float, ...]) -> None:
-    for years, (true, stated, low, high) in zip(times, np.transpose(rows, (1, 2, 0)), strict=True):
-        errors = np.mean(true - stated) / (np.std(true - stated, ddof=1) / len(true) ** 0.5)
-        check = f"100 {name}: outside the areas at {years:g} years"
-        truth = f"true {true.mean():.2f} ({errors:+.1f} s.e.)"
-        harness.row(check, f"{stated.mean():.2f}", truth, "within 3 s.e.", bool(abs(errors) <= 3))
-        held = int(np.sum((true >= low - 1e-9) & (true <= high + 1e-9)))
-        harness.row("  within the 90 % interval", str(held), "", "at least 83", held >= 83)
-
-
-def synthetic_walls() -> None:
-    correlated, patchy = [], []
-    design = patchy_walls.Design(fields=("surface_chloride", "cover"))
-    for seed in range(100):
-        with harness.scratch() as folder:
-            wall = walls.simulate(240, 0.5, seed)
-            walls.write_maps(folder, wall, 12)
-            study = walls.write_study(folder, wall, walls.DENSITIES)
-            correlated.append(
-                outside_areas(harness.brine("update", study).json(), wall.depassivated)
-            )
-            truth = patchy_walls.write_wall(folder, design, seed)
-            study = patchy_walls.write_study(folder, design)
-            patchy.append(outside_areas(harness.brine("update", study).json(), truth))
-    judge_walls("correlated walls", correlated, walls.TIMES)
-    judge_walls("patchy walls", patchy, patchy_walls.TIMES)
 
 
 def write_speckled_wall(folder: Path, elements: int, rows: int, more: str) -> Path:
@@ -118,4 +77,3 @@ def main() -> None:
     guides()
     other_readers()
     million()
-    synthetic_walls()

@@ -15,6 +15,7 @@ LONG = (
     "field_walls",
     "plan_schemes",
     "plan_values",
+    "repair_walls",
     "system_sampling",
     "update_walls",
 )

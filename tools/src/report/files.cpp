@@ -12,6 +12,10 @@
 #include <deque>
 #include <fstream>
 #include <map>
+#include <set>
+
+#include "brine/base/internal/parallel.hpp"
+#include "brine/base/internal/text.hpp"
 
 namespace brine::report {
 namespace {
@@ -155,13 +159,18 @@ Warnings replace_results(const fs::path& folder, const std::vector<OutputFile>& 
   fs::remove_all(staging.path());
   fs::create_directory(staging.path());
 
-  std::string manifest;
+  std::set<std::string> names;
   for (const OutputFile& file : files) {
-    const fs::path draft = staging.path() / file.name;
-    if (fs::exists(draft)) throw std::logic_error("two results are named " + file.name);
-    write_draft(draft, folder / file.name, file.content);
-    manifest += fmt::format("{} {}\n", file_checksum(draft), file.name);
+    if (!names.insert(file.name).second)
+      throw std::logic_error("two results are named " + file.name);
   }
+  std::vector<std::string> lines(files.size());
+  parallel_for(files.size(), [&](std::size_t i) {
+    const fs::path draft = staging.path() / files[i].name;
+    write_draft(draft, folder / files[i].name, files[i].content);
+    lines[i] = fmt::format("{} {}\n", file_checksum(draft), files[i].name);
+  });
+  const std::string manifest = join(lines, "");
   write_draft(staging.path() / manifest_name, folder, [&](std::ostream& out) { out << manifest; });
 
   Warnings warnings;
