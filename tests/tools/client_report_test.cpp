@@ -20,7 +20,8 @@ TEST_CASE("calendar years give the same answer as times of exposure") {
   const double expected = advice::run(plain).json()["probability"][0].number();
   for (const auto& [times, table] : {std::pair{"[2030]", dated_core("time [year]", "2020")},
                                      {"['today']", dated_core("sampling date", "2020-01-01")},
-                                     {"['2030']", dated_core("date", "2020")}}) {
+                                     {"['2030']", dated_core("date", "2020")},
+                                     {"[2030]", dated_core("Year", "2020")}}) {
     advice::Job job = advice::edited(plain, {{"['30 year']", times}});
     job.study += "[structure]\nbuilt = 2000\ntoday = 2030\n";
     job.table = table;

@@ -93,6 +93,44 @@ TEST_CASE("repair areas may be of another stage than the limit state") {
   CHECK(got["repair_areas"][0]["due_year"].number() == Approx(1996 + 35).margin(0.4));
 }
 
+TEST_CASE("a survey of part of the grid is laid on the cells that its labels name") {
+  const auto with_part = [](const std::string& part) {
+    const test::TempFolder folder;
+    const advice::Job job = planted_deck(
+        "[[inspection]]\nkind = 'potential'\ntime = 2026\nfile = 'part.csv'\nspacing = '0.5 "
+        "m'\nelectrode = 'CSE'\n"
+        "threshold = '-250 mV'\npod = 0.99\npfa = 0.001\n",
+        [](int, int) { return 58; });
+    folder.write("s.toml", job.study);
+    folder.write("t.csv", job.table);
+    folder.write("part.csv", "Potentials (mV vs CSE) ; 2026\n" + part);
+    return folder.run({"update", "s.toml", "--json"});
+  };
+  const auto areas = with_part(",9,10,11\nE,-90,-95,-80\nF,-85,-420,-99\n").json()["repair_areas"];
+  REQUIRE(areas.size() == 1);
+  CHECK(areas[0]["grid_references"].text() == "F10");
+  CHECK(with_part(",11,12,13\nA,-90,-95,-80\nB,-85,-420,-99\n").warns("labels_disagree"));
+}
+
+TEST_CASE("the repairs of all zones are added up, and maps of members with no zone are queried") {
+  const test::TempFolder folder;
+  const advice::Job job = planted_deck();
+  folder.write("t.csv", job.table);
+  folder.write("u.csv", planted_deck("", [](int row, int) { return row == 0 ? 40 : 80; }).table);
+  const std::string both = job.study + advice::cover_map("u.csv", "spacing = '0.5 m'");
+  folder.write("s.toml", both);
+  CHECK(folder.run({"update", "s.toml", "--json"}).warns("maps_overlaid"));
+  folder.write("s.toml",
+               advice::edited({"", both}, {advice::under("[structure]", "zones = 'Member'"),
+                                           {"'t.csv'", "'t.csv'\nzone = 'West'"},
+                                           {"'u.csv'", "'u.csv'\nzone = 'East'"}})
+                   .study);
+  const auto got = folder.run({"update", "s.toml", "--json"}).json();
+  CHECK_THAT(got["answer"].text(), Says("3 areas, of 7 m2 in all") && Says("Of the 48 m2 mapped"));
+  CHECK(sizes_of(got) == std::vector<double>{3, 1, 3});
+  CHECK(got["repair_areas"][2]["zone"].text() == "East");
+}
+
 TEST_CASE("a map with nothing to repair says so") {
   const auto got = advice::run(planted_deck("", [](int, int) { return 80; })).json();
   CHECK(got["repair_areas"].size() == 0);
@@ -162,7 +200,7 @@ TEST_CASE("the drawing and the workbook hold the areas, and keep users' text as 
             .cell(0, 0)
             .starts_with("=1+1 %%d Süd Ω"));
   const std::string page = folder.read("out/report.html");
-  CHECK(page.find("2 areas of 4 m² in all") < page.find("<figure>"));
+  CHECK(page.find("2 areas, of 4 m² in all") < page.find("<figure>"));
   CHECK(page.find("<figure>") < page.find("What to do next"));
 }
 

@@ -88,7 +88,7 @@ std::string describe_life_range(const Forecast& forecast, const Study& study) {
 
 std::string describe_limit(const Study& study) {
   const double limit = models::normal_cdf(-study.target_reliability);
-  const std::string rough = format_percent(limit, 1);
+  std::string rough = format_percent(limit, 1);
   const double rounded = std::stod(fmt::format("{:.0e}", limit));
   if (std::abs(rounded / limit - 1) < 1e-6) return rough;
   return "about " +
@@ -121,7 +121,9 @@ std::string forecast_answer(std::string_view event, const Forecast& forecast, co
   text += std::isnan(forecast.probability[last]) ? "not given by this method"
                                                  : describe_forecast(forecast, last);
   text += " " + when(study, study.times[last]);
-  if (before == nullptr || study.inspections.empty()) return text + ".";
+  if (before == nullptr || study.inspections.empty() ||
+      describe_forecast(*before, last) == describe_forecast(forecast, last))
+    return text + ".";
   return fmt::format("{}, against {} before the inspection{}.", text,
                      describe_forecast(*before, last), study.inspections.size() > 1 ? "s" : "");
 }

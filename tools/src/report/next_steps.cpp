@@ -35,8 +35,7 @@ std::string step_for_life(const Forecast& forecast, const Study& study) {
   if (std::isinf(life)) return "Routine inspection is enough.";
   if (life < now + lead_time)
     return fmt::format("Plan protection or repair before {}.", forecast_year(study, life));
-  return fmt::format("The limit calls for no repair yet. Inspect by {}, and update this forecast.",
-                     forecast_year(study, now + lead_time));
+  return "The limit calls for no repair yet. Inspect within ten years, and update this forecast.";
 }
 
 }  // namespace

@@ -40,12 +40,12 @@ class FieldWriter {
     if (best.net_value() <= 0) {
       return fmt::format(
           "No inspection is worth its cost: the nearest, \"{}\", is worth {} and costs {}{}.",
-          best.inspection.name, money(best.value), money(best.present_cost),
+          best.inspection.name, money(rounded(best.value)), money(rounded(best.present_cost)),
           field_.places ? "" : "; the best course is " + action_text(field_.actions[0]));
     }
     std::string text = fmt::format("Pay for \"{}\"{}: it is worth {} and costs {} at today's value",
-                                   best.inspection.name, place_text(best), money(best.value),
-                                   money(best.present_cost));
+                                   best.inspection.name, place_text(best),
+                                   money(rounded(best.value)), money(rounded(best.present_cost)));
     if (best.net_value() <= 2 * best.standard_error) text += ", which ties with not inspecting";
     if (!best.standing.tied_with.empty())
       text += fmt::format(", and is tied with \"{}\"", join(best.standing.tied_with, "\", \""));
@@ -55,7 +55,7 @@ class FieldWriter {
   Table options() const {
     Table table{"Inspections, by value less cost",
                 {"Rank", "Option", unit_label("Value", currency_), "Standard error",
-                 "Discounted cost", "Net value", "Ceiling"}};
+                 "Discounted cost", "Net value", "Value if it were perfect"}};
     for (const InspectionValue& option : field_.options) {
       table.rows.push_back({rank_text(option.standing, shares_rank(option, field_.options)),
                             option.inspection.name, format_number(option.value),
@@ -132,16 +132,16 @@ class FieldWriter {
   Paragraph assumptions() const {
     std::vector<std::string> times(field_.repair_times.size());
     std::ranges::transform(field_.repair_times, times.begin(), format_duration);
-    return {
-        fmt::format("The time of exposure is now {}. A repair costs {}, ends all risk, and can be "
-                    "made at {}. A place that {} and is not repaired costs {} a year, and "
-                    "{} at the horizon of {}. Sums are discounted to today at {} a year. Each "
-                    "option is one reading, valued as the only one. Its ceiling is the value of "
-                    "learning, at its time, exactly when that happens.",
-                    format_duration(field_.now), money(settings_.repair_cost), join(times),
-                    words_for(study_.limit_state).reaches, money(settings_.corrosion_cost_per_year),
-                    money(settings_.corrosion_cost), format_duration(settings_.horizon),
-                    format_percent(settings_.discount_rate, 3))};
+    return {fmt::format(
+        "The time of exposure is now {}. A repair costs {}, ends all risk, and can be "
+        "made at {}. A place that {} and is not repaired costs {} a year, and "
+        "{} at the horizon of {}. Sums are discounted to today at {} a year. Each "
+        "option is one reading, valued as the only one. Its value if it were perfect is that of "
+        "learning, at its time, exactly when that happens.",
+        format_duration(field_.now), money(settings_.repair_cost), join(times),
+        words_for(study_.limit_state).reaches, money(settings_.corrosion_cost_per_year),
+        money(settings_.corrosion_cost), format_duration(settings_.horizon),
+        format_percent(settings_.discount_rate, 3))};
   }
 
   Table methods() const {
@@ -190,6 +190,8 @@ class FieldWriter {
   }
 
  private:
+  /// A value is sampled to about a per cent.
+  static double rounded(double sum) { return std::stod(fmt::format("{:.1e}", sum)); }
   std::string money(double sum) const { return with_unit(sum, currency_); }
 
   std::string action_text(const Action& action) const {

@@ -21,14 +21,19 @@ struct RepairView {
   const Repair& repair() const { return update->repair.value(); }
   MapExtent extent() const { return MapExtent(map()); }
 
-  /// From corner to corner, as the sheet is read.
+  /// From the lowest labels to the highest.
   std::string references(const RepairArea& area) const {
     auto [first, last] = area.reach;
     if (const SiteGrid* grid = site.grid()) {
       for (const std::size_t axis : {0, 1}) {
-        const auto& places =
-            ((axis == 0) == grid->rows_are_x ? grid->rows : grid->columns).positions;
-        if (places.front() > places.back()) std::swap(first[axis], last[axis]);
+        const auto& [places, labels] = (axis == 0) == grid->rows_are_x ? grid->rows : grid->columns;
+        // So that 9 comes before 10, and Z before AA.
+        const auto order = [](const std::string& label) {
+          return std::pair(std::min(label.find('.'), label.size()), label);
+        };
+        if (!labels.empty() &&
+            (places.front() > places.back()) != (order(labels.front()) > order(labels.back())))
+          std::swap(first[axis], last[axis]);
       }
     }
     const std::string from = site.reference(first[0], first[1]);
@@ -108,7 +113,9 @@ void add_repair_keys(Document& document, const Study& study,
                                           {"outside_interval", std::vector{of[5], of[6]}}});
     auto& row = csv.rows.emplace_back(std::vector<Cell>{time / models::year, extent.unit()});
     row.insert(row.end(), of.begin(), of.end());
+    if (study.built) row.emplace_back(*study.built + time / models::year);
   }
+  if (study.built) csv.columns.emplace_back("calendar_year");
   document.result["repair"] = std::move(json);
   document.csv_files.push_back(areas_csv(view));
   document.csv_files.push_back(to_csv("repair-totals.csv", std::move(csv)));
@@ -158,22 +165,19 @@ const RepairTotal& chosen_total(const Repair& repair) {
   });
 }
 
+std::string describe_rule(const Study& study, const Repair& repair) {
+  return fmt::format("the probability of {} is over {} {}", words_for(repair.stage).noun,
+                     format_percent(study.repair.value_or(RepairSettings()).threshold),
+                     when(study, repair.time));
+}
+
 std::string repair_finding(const Study& study, const Repair& repair, const MapUpdate& map) {
   const MapExtent extent(map);
   const StageWords& words = words_for(repair.stage);
-  const RepairTotal& total = chosen_total(repair);
-  const std::string rule = fmt::format(
-      "the probability of {} is over {} {}", words.noun,
-      format_percent(study.repair.value_or(RepairSettings()).threshold), when(study, repair.time));
   std::string text =
-      !repair.areas.empty() ? fmt::format("{} of {} in all {} repair: there {}.",
-                                          format_count(repair.areas.size(), "area"),
-                                          with_unit(total.size * extent.per_element, extent.unit()),
-                                          repair.areas.size() == 1 ? "needs" : "need", rule)
-      : repair.too_small > 0
-          ? fmt::format("There is nothing to repair but {} under the least size, where {}.",
-                        format_count(repair.too_small, "small area"), rule)
-          : fmt::format("There is nothing to repair: the map has no place where {}.", rule);
+      describe_areas(repair.areas.size(), repair.too_small,
+                     with_unit(chosen_total(repair).size * extent.per_element, extent.unit()),
+                     describe_rule(study, repair));
   const RepairTotal& first = repair.totals.front();
   const RepairTotal& last = repair.totals.back();
   text +=
@@ -196,11 +200,14 @@ std::vector<std::string> repair_steps(const Study& study, const RepairView& view
   if (!repair.areas.empty()) {
     const auto first = std::ranges::min_element(repair.areas, {}, &RepairArea::due);
     const std::string due = describe_due(study, repair, first->due);
-    steps.push_back(
-        fmt::format("Start with {}, at {}, which is due {}. Break out at the edges of each area to "
-                    "confirm its extent.",
-                    area_name(first - repair.areas.begin()), view.references(*first),
-                    due == "now" ? due : "by " + due));
+    const auto as_soon = std::ranges::count_if(
+        repair.areas, [&](const RepairArea& area) { return area.due < first->due + models::day; });
+    steps.push_back(fmt::format(
+        "Start with {}, at {}, which is due {}{}. Break out at the edges of each area to confirm "
+        "its extent.",
+        area_name(first - repair.areas.begin()), view.references(*first),
+        due == "now" ? due : "by " + due,
+        as_soon > 1 ? fmt::format(" like {}", format_count(as_soon - 1, "other area")) : ""));
   }
   if (total.outside.value >= least_of_note) {
     steps.push_back(
@@ -212,7 +219,8 @@ std::vector<std::string> repair_steps(const Study& study, const RepairView& view
   }
   if (last.time > total.time && last.outside.value - total.outside.value >= least_of_note) {
     steps.push_back(fmt::format(
-        "Survey again before {}. By then {} {} will have {}{}, unless the concrete is protected.",
+        "Survey again in about five years. By {}, {} {} will have {}{}, unless the concrete is "
+        "protected.",
         forecast_year(study, last.time), extent.shown(last.outside), extent.unit(),
         words_for(repair.stage).reached, repair.areas.empty() ? "" : " outside these areas"));
   }
@@ -244,6 +252,17 @@ Paragraph repair_rule(const Study& study, const RepairView& view) {
 
 std::string area_name(std::size_t number) { return fmt::format("R{}", number + 1); }
 
+std::string describe_areas(std::size_t count, std::size_t too_small, const std::string& size,
+                           const std::string& rule) {
+  if (count == 1) return fmt::format("Repair is needed in one area of {}: there {}.", size, rule);
+  if (count > 1)
+    return fmt::format("Repair is needed in {} areas, of {} in all: there {}.", count, size, rule);
+  if (too_small == 0)
+    return fmt::format("There is nothing to repair: the map has no place where {}.", rule);
+  return fmt::format("There is nothing to repair but {} under the least size, where {}.",
+                     format_count(too_small, "small area"), rule);
+}
+
 std::vector<Outline> repair_outlines(const Repair& repair) {
   // More would only darken the map, and swell the report.
   constexpr std::size_t most_corners = 12000;
@@ -262,9 +281,23 @@ std::vector<Outline> repair_outlines(const Repair& repair) {
   return outlines;
 }
 
-std::string describe_repair_total(const Update& update) {
-  const MapExtent extent(update.map.value());
-  return with_unit(chosen_total(update.repair.value()).size * extent.per_element, extent.unit());
+ZoneRepair zone_repair(const Study& study, const std::shared_ptr<const Update>& update) {
+  const auto view =
+      std::make_shared<const RepairView>(RepairView{update, SiteMap(study), study.built});
+  const Repair& repair = view->repair();
+  const MapExtent extent = view->extent();
+  const RepairTotal& total = chosen_total(repair);
+  return {
+      .rule = describe_rule(study, repair),
+      .reached = fmt::format("{} {}", words_for(repair.stage).reached, by_when(study, repair.time)),
+      .unit = extent.unit(),
+      .mapped = static_cast<double>(view->map().x.size()) * extent.per_element,
+      .to_repair = total.size * extent.per_element,
+      .expected = total.reached.value * extent.per_element,
+      .expected_with_interval = extent.shown(total.reached),
+      .too_small = repair.too_small,
+      .areas = areas_csv(view),
+      .area_json = [view](std::size_t number) { return area_json(*view, number); }};
 }
 
 void add_repair(Document& document, const Study& study, const std::shared_ptr<const Update>& update,
@@ -274,6 +307,9 @@ void add_repair(Document& document, const Study& study, const std::shared_ptr<co
   document.answer = repair_finding(study, repair, view->map());
   document.next_steps = repair_steps(study, *view);
   std::vector<Block> blocks{total_table(study, repair, view->extent())};
+  blocks.emplace_back(
+      Paragraph{"Budget on all that is expected. It is more than the areas to repair where the "
+                "surveys cannot yet single out the places."});
   if (!repair.areas.empty()) blocks.insert(blocks.begin(), area_table(study, *view));
   document.summary.insert(document.summary.begin(), blocks.begin(), blocks.end());
   if (!repair.areas.empty()) document.given.emplace_back(repair_rule(study, *view));

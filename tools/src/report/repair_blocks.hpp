@@ -5,6 +5,7 @@
 
 #include "brine/tools/update.hpp"
 #include "report/site_map.hpp"
+#include "report/zones_document.hpp"
 
 namespace brine::report {
 
@@ -12,8 +13,12 @@ namespace brine::report {
 std::string area_name(std::size_t number);
 /// As many as a map can show, the largest first.
 std::vector<Outline> repair_outlines(const Repair& repair);
-/// Such as "38 m2".
-std::string describe_repair_total(const Update& update);
+/// The sentence that says what is to be repaired. `rule` says what holds in the areas.
+std::string describe_areas(std::size_t count, std::size_t too_small, const std::string& size,
+                           const std::string& rule);
+ZoneRepair zone_repair(const Study& study, const std::shared_ptr<const Update>& update);
+/// Puts the repairs of all the zones together at the head of `whole`, if any has a map.
+void add_repair_of_zones(Document& whole, const std::vector<ZoneReport>& zones);
 
 /// Sets the finding and the next steps, and adds the tables, the keys and the files. `update` must
 /// have a repair.

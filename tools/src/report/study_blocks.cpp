@@ -70,8 +70,9 @@ std::string describe_components(const std::vector<ComponentRange>& ranges) {
 Document study_document(std::string title, const Study& study,
                         const std::optional<Calibration>& calibration, const Warnings& work,
                         const std::optional<CoverEstimate>& sampled_cover) {
-  constexpr std::array needing_no_action{"cores_count_once", "cores_placed_on_map",
-                                         "calibrated_as_power_law", "coarse_readings_are_points"};
+  constexpr std::array needing_no_action{"sheet_placed_by_labels", "cores_count_once",
+                                         "cores_placed_on_map", "calibrated_as_power_law",
+                                         "coarse_readings_are_points"};
   Document document{.title = std::move(title), .inputs = study.inputs, .job = study.title};
   for (const Warnings* remarks : {&study.warnings, &work}) {
     for (const Warning& remark : *remarks)

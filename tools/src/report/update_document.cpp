@@ -160,10 +160,7 @@ ZoneReport update_report(const Study& study, const std::shared_ptr<const Update>
                          bool with_maps) {
   ZoneReport zone =
       forecast_report(update_document(study, update, with_maps), study, forecast_after(*update));
-  if (const auto& map = update->map)
-    zone.facts.emplace_back(format_label(words_for(study.limit_state).reached) + " by then",
-                            describe_latest_area(study, *map, *update));
-  if (update->repair) zone.facts.emplace_back("To repair", describe_repair_total(*update));
+  if (update->repair) zone.repair = zone_repair(study, update);
   return zone;
 }
 

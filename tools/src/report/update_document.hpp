@@ -33,9 +33,6 @@ void add_elements(Document& document, const Study& study,
 /// Those beside the limit state that have an answer for each element.
 std::vector<const StageForecast*> other_stages(const Study& study, const Update& update);
 
-/// The corroding area at the latest time, with its interval, such as "4.4 (3.1 to 6) m2".
-std::string describe_latest_area(const Study& study, const MapUpdate& map, const Update& update);
-
 /// "low", "uncertain" or "high".
 const char* astm_name(models::AstmClass astm_class);
 

@@ -130,11 +130,4 @@ std::vector<const StageForecast*> other_stages(const Study& study, const Update&
   return others;
 }
 
-std::string describe_latest_area(const Study& study, const MapUpdate& map, const Update& update) {
-  const MapExtent extent(map);
-  const std::size_t k = time_number(update.curve.times, std::ranges::max(study.times));
-  return extent.shown({map.corroding.expected[k], map.corroding.low[k], map.corroding.high[k]}) +
-         " " + extent.unit();
-}
-
 }  // namespace brine::report

@@ -58,8 +58,13 @@ std::string spreadsheet_text(std::string_view written) {
 class SheetWriter {
  public:
   SheetWriter(lxw_workbook* book, const std::string& name, double column_width)
-      : sheet_(workbook_add_worksheet(book, name.c_str())), bold_(workbook_add_format(book)) {
+      : sheet_(workbook_add_worksheet(book, name.c_str())),
+        bold_(workbook_add_format(book)),
+        decimal_(workbook_add_format(book)),
+        scientific_(workbook_add_format(book)) {
     if (sheet_ == nullptr) require_success(LXW_ERROR_MEMORY_MALLOC_FAILED);
+    format_set_num_format(decimal_, "0.0##");
+    format_set_num_format(scientific_, "0.00E+00");
     format_set_bold(bold_);
     format_set_text_wrap(bold_);
     worksheet_set_column(sheet_, 0, LXW_COL_MAX - 1, column_width, nullptr);
@@ -72,8 +77,8 @@ class SheetWriter {
         require_success(worksheet_write_string(
             sheet_, row_, column, spreadsheet_text(*text).c_str(), is_heading ? bold_ : nullptr));
       } else if (std::isfinite(std::get<double>(cells[i]))) {
-        require_success(
-            worksheet_write_number(sheet_, row_, column, std::get<double>(cells[i]), nullptr));
+        require_success(worksheet_write_number(sheet_, row_, column, std::get<double>(cells[i]),
+                                               format_of(std::get<double>(cells[i]))));
       }
     }
     ++row_;
@@ -91,8 +96,15 @@ class SheetWriter {
   }
 
  private:
+  /// It changes only how the number is shown.
+  lxw_format* format_of(double value) const {
+    return value == std::round(value) ? nullptr : std::abs(value) < 0.01 ? scientific_ : decimal_;
+  }
+
   lxw_worksheet* sheet_;
   lxw_format* bold_;
+  lxw_format* decimal_;
+  lxw_format* scientific_;
   lxw_row_t row_ = 0;
 };
 
@@ -133,9 +145,10 @@ void add_shown_tables(lxw_workbook* book, const Document& document) {
 /// Excel allows 31 letters. A zone's number comes first and the table's name last, so the middle
 /// goes.
 std::string sheet_name(const std::string& file_name) {
-  constexpr std::size_t head = 12;
-  constexpr std::size_t tail = 18;
+  constexpr std::size_t head = 15;
+  constexpr std::size_t tail = 15;
   std::string name = std::filesystem::path(file_name).stem().string();
+  if (name.starts_with("zone-")) name.erase(0, name.find('-') + 1);
   return name.size() > head + tail + 1 ? name.replace(head, name.size() - head - tail, "~") : name;
 }
 

@@ -12,12 +12,17 @@
 #include "report/forecast_blocks.hpp"
 #include "report/format.hpp"
 #include "report/plain_text.hpp"
+#include "report/repair_blocks.hpp"
 
 namespace brine::report {
 namespace {
 
-Table comparison_table(const std::vector<ZoneReport>& zones) {
+Table comparison_table(const Study& study, const std::vector<ZoneReport>& zones) {
   Table table{"The zones, worst first", {"Zone"}};
+  if (zones[0].forecast)
+    table.title += fmt::format(", with their probability of {}; the limit is {}",
+                               words_for(study.limit_state).noun,
+                               format_percent(models::normal_cdf(-study.target_reliability)));
   for (const ZoneReport& zone : zones) {
     for (const auto& [heading, cell] : zone.facts) {
       if (std::ranges::count(table.columns, heading) == 0) table.columns.push_back(heading);
@@ -179,14 +184,14 @@ Document zones_document(const Study& study, std::vector<ZoneReport> zones) {
       .title = worst.title,
       .answer = fmt::format("Of {}, {} is the worst. {}", format_count(zones.size(), "zone"),
                             zones.front().name, worst.answer),
-      .summary = {comparison_table(zones)},
+      .summary = {comparison_table(study, zones)},
       .inputs = worst.inputs,
       .result = worst.result,
       .settings = worst.settings,
-      .csv_files = {to_csv("zones.csv", comparison_table(zones))},
-      .job = worst.job,
+      .csv_files = {to_csv("zones.csv", comparison_table(study, zones))},
+      .job = study.title,
       .dates = worst.dates,
-      .lead = {comparison_table(zones)}};
+      .lead = {comparison_table(study, zones)}};
   whole.settings["zones"] = study.zone_column;
   std::vector<std::pair<std::string, const Forecast*>> curves;
   for (const ZoneReport& zone : zones) {
@@ -195,8 +200,13 @@ Document zones_document(const Study& study, std::vector<ZoneReport> zones) {
   if (!curves.empty()) {
     Plot plot = forecast_plot(curves, study);
     plot.title = fmt::format("Probability of {} in each zone", words_for(study.limit_state).noun);
+    if (plot.series[0].style == Series::Style::band)
+      plot.series[0].name = "90 % interval of " + zones[0].name;
+    std::erase_if(plot.rules,
+                  [](const Rule& rule) { return rule.vertical && rule.label != "Today"; });
     whole.lead.emplace_back(std::move(plot));
   }
+  add_repair_of_zones(whole, zones);
   gather_notes(zones, whole);
   whole.assumptions.emplace_back(
       Paragraph{"Each zone has its own means of the calibrated parameters, and of a sampled cover. "

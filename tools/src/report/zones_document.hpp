@@ -10,6 +10,21 @@
 
 namespace brine::report {
 
+/// What one zone adds to the repair of the whole structure. Sizes are in `unit`.
+struct ZoneRepair {
+  /// Such as "the probability of cracking is over 50 % today", and "cracked today".
+  std::string rule;
+  std::string reached;
+  std::string unit;
+  double mapped = 0;
+  double to_repair = 0;
+  double expected = 0;
+  std::string expected_with_interval;
+  std::size_t too_small = 0;
+  CsvFile areas;
+  std::function<Json(std::size_t)> area_json;
+};
+
 /// What a command found for one zone, or for a study that has none.
 struct ZoneReport {
   Document document;
@@ -19,6 +34,7 @@ struct ZoneReport {
   std::vector<std::pair<std::string, std::string>> facts = {};
   std::optional<Forecast> forecast = {};
   std::string name = {};
+  std::optional<ZoneRepair> repair = {};
 };
 
 /// The shorter life is the worse.

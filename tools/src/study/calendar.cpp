@@ -5,7 +5,7 @@
 #include "brine/tools/internal/planned_times.hpp"
 #include "study/sections.hpp"
 #include "tables/cells/cell.hpp"
-#include "tables/cores/exposure_times.hpp"
+#include "tables/cells/date.hpp"
 #include "tables/limits.hpp"
 
 namespace brine::io {

@@ -9,6 +9,7 @@
 #include "brine/models/internal/stages.hpp"
 #include "brine/models/internal/wording.hpp"
 #include "study/sections.hpp"
+#include "study/sheet_checks.hpp"
 #include "tables/files/text_file.hpp"
 #include "tables/limits.hpp"
 
@@ -185,6 +186,7 @@ Study parse_study(const std::string& text, const std::filesystem::path& file) {
   std::vector<ReadingZones> zones;
   for (const Section& inspection : root.sections("inspection"))
     zones.push_back(read_inspection(inspection, study));
+  reconcile_maps(root.sections("inspection"), study);
   settle_today(study);
   if (structure) read_zones(root, zones, study);
   if (const auto repair = root.find("repair")) read_repair(repair->section(), study);

@@ -4,6 +4,7 @@
 
 #include "brine/base/internal/text.hpp"
 #include "tables/cells/cell.hpp"
+#include "tables/cells/date.hpp"
 #include "tables/cells/heading.hpp"
 #include "tables/cells/measurement.hpp"
 
@@ -147,7 +148,8 @@ void add_units(const Title& title, std::string_view role, Dimension dimension,
     const std::string_view before = i > 0 ? clauses[i - 1] : "";
     // Such as "Cover (in): 2".
     const bool names_number = i + 1 < clauses.size() && looks_like_value(clauses[i + 1]) &&
-                              parse_number(clauses[i + 1], '.');
+                              parse_number(clauses[i + 1], '.') &&
+                              !is_calendar_year(parse_number(clauses[i + 1], '.').value_or(0));
     bool has_scale = false;
     auto units = units_in_clause(clauses[i]);
     if (const auto basis = units.empty() ? basis_in_clause(clauses[i]) : std::nullopt)

@@ -102,9 +102,9 @@ void place_calibration_cores(const Study& study, const Calibration& calibration,
   situation.warnings.push_back(
       {"cores_may_be_aimed",
        fmt::format(
-           "the map does not hold {} of [calibrate]. Such cores are taken to be from places "
-           "chosen at random; if they were aimed at bad ones, the answer is too gloomy. {}",
-           models::format_count(unplaced, "core"),
+           "{} of [calibrate] cannot be placed on the map. Such cores are taken to be from places "
+           "chosen at random; if they were aimed at bad ones, the risk is overstated. {}",
+           unplaced == natural ? "the cores" : models::format_count(unplaced, "core"),
            obstacle.empty() ? "Give them columns x and y, and the map corrects that" : obstacle)});
 }
 

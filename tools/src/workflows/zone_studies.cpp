@@ -118,6 +118,7 @@ std::vector<Study> zone_studies(const Study& study, const Execution& execution) 
       context.other_covers.push_back({prior.distribution(prior.model().parameter_index("cover")),
                                       models::all_observations((*covers)[other])});
     }
+    studies[i].title = study.title + (study.title.empty() ? "" : ": ") + zone.name;
     studies[i].prior = zone.prior;
     studies[i].presets = zone.presets;
     for (const auto& [covariate, value] : zone.at) studies[i].at[covariate] = value;

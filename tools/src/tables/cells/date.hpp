@@ -13,6 +13,9 @@ struct DateMeanings {
   std::optional<double> month_first;
 };
 
+/// No time of exposure is so long, so such a number of years is a date.
+inline bool is_calendar_year(double number) { return number >= 1800 && number <= 2400; }
+
 /// Both are empty unless the text is a date with a four-digit year. A time of day may follow.
 DateMeanings parse_date(std::string_view text);
 

@@ -30,7 +30,8 @@ ExposureTimes::ExposureTimes(const Table& table, std::optional<double> given)
     : table_(table), given_(given), time_(table.find("time")) {
   const auto exposed = table.find("exposure_date");
   const bool counts_from_built = table.options().built && !time_ && !given;
-  const auto sampled = exposed || counts_from_built ? table.find("sampling_date") : std::nullopt;
+  auto sampled = exposed || counts_from_built ? table.find("sampling_date") : std::nullopt;
+  if (!sampled && counts_from_built) sampled = table.find_for("columns", "year");
   // An "age" beside the date on which exposure began is most likely that of the concrete.
   if (sampled && table.find("exposure_date", Match::usual) && !table.find("time", Match::usual)) {
     time_.reset();
@@ -59,7 +60,8 @@ void ExposureTimes::require() const {
   table_.fail(
       "the time of exposure is missing. Add a column such as \"time [year]\", or the "
       "two columns \"exposure date\" and \"sampling date\"; or give one time for all, "
-      "as time = \"7 year\" in a study or --time \"7 year\"");
+      "as time = \"7 year\" in a study or --time \"7 year\". With built under [structure], a "
+      "column \"year\" or \"date\" will do too");
 }
 
 std::vector<std::size_t> ExposureTimes::columns() const {

@@ -9,9 +9,6 @@
 
 namespace brine::io {
 
-/// No time of exposure is so long, so such a number of years is a date.
-inline bool is_calendar_year(double number) { return number >= 1800 && number <= 2400; }
-
 /// The time of exposure of each row: from a column of times, years or dates, or given for all.
 /// It refers to the table, which must outlive it.
 class ExposureTimes {
