@@ -207,7 +207,7 @@ std::vector<std::string> repair_steps(const Study& study, const RepairView& view
         "its extent.",
         area_name(first - repair.areas.begin()), view.references(*first),
         due == "now" ? due : "by " + due,
-        as_soon > 1 ? fmt::format(" like {}", format_count(as_soon - 1, "other area")) : ""));
+        as_soon > 1 ? fmt::format(", along with {}", format_count(as_soon - 1, "other area")) : ""));
   }
   if (total.outside.value >= least_of_note) {
     steps.push_back(
