@@ -4,6 +4,7 @@ project(brine VERSION 0.1.0 LANGUAGES CXX
 
 option(BRINE_TESTS "Build the tests and benchmarks" ${PROJECT_IS_TOP_LEVEL})
 option(BRINE_INSTALL "Install the program and the libraries" ${PROJECT_IS_TOP_LEVEL})
+option(BRINE_PYTHON "Build the Python package" OFF)
 option(BRINE_UNITY "Compile sources in batches: faster from clean, slower after one edit" ON)
 option(BRINE_WERROR "Treat compiler warnings as errors" OFF)
 
@@ -19,10 +20,13 @@ add_subdirectory(bn)
 add_subdirectory(models)
 add_subdirectory(cpt)
 add_subdirectory(tools)
+if(BRINE_PYTHON)
+  add_subdirectory(python)
+endif()
 
 if(BRINE_INSTALL)
   include(cmake/Install.cmake)
-else()
+elseif(NOT BRINE_PYTHON)
   set_target_properties(brine PROPERTIES EXCLUDE_FROM_ALL ON)
 endif()
 

@@ -48,6 +48,17 @@ set_tests_properties("examples: the library calibrates and updates" PROPERTIES
                      PASS_REGULAR_EXPRESSION "By 60 years: 0\\.[0-9]+ before .* 0\\.[0-9]+ after")
 add_dependencies(brine_tests library_example)
 
+if(BRINE_PYTHON)
+  file(GLOB python_tests CONFIGURE_DEPENDS python/test_*.py)
+  foreach(file IN LISTS python_tests)
+    cmake_path(GET file STEM name)
+    add_test(NAME "python:${name}" COMMAND ${Python_EXECUTABLE} -m pytest -q -rs ${file})
+    set_tests_properties("python:${name}" PROPERTIES ENVIRONMENT
+      "PYTHONPATH=${PROJECT_BINARY_DIR}/python;BRINE_PROGRAM=${PROJECT_BINARY_DIR}/bin/brine")
+  endforeach()
+  add_dependencies(brine_tests brine_python)
+endif()
+
 add_subdirectory(bench)
 add_subdirectory(fuzz)
 add_subdirectory(release)

@@ -31,7 +31,7 @@ void time_network(const std::vector<std::string>& words) {
   bn::Network network;
   const double load = best_seconds(repeats, [&] { network = bn::read_network(words[1]).network; });
   std::vector<bn::Evidence> cases;
-  for (const auto& one : brine::io::read_cases(words[2], network, {}).cases)
+  for (const auto& one : brine::io::read_cases(brine::io::read_grid(words[2], {}), network).cases)
     cases.push_back(one.evidence);
 
   double log_evidence = 0;

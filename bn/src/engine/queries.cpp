@@ -73,6 +73,7 @@ std::vector<CaseResult> query_cases(const JunctionTree& tree, const std::vector<
   std::mutex progress_mutex;
   parallel_for(workers, [&](std::size_t /*worker*/) {
     for (std::size_t i = next++; i < cases.size(); i = next++) {
+      stop_if_asked();
       try {
         found[i] = tree.query(cases[i], options);
       } catch (const ImpossibleEvidence& impossible) {

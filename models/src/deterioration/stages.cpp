@@ -6,6 +6,7 @@
 #include <cmath>
 
 #include "brine/base/internal/text.hpp"
+#include "brine/models/internal/own_quantities.hpp"
 #include "brine/models/internal/propagation.hpp"
 #include "brine/models/internal/vector_math.hpp"
 
@@ -55,12 +56,19 @@ std::vector<std::string> missing_parameters(const Prior& prior, Stage stage) {
 
 /// A model of the user's own may have one of these names for something else.
 bool propagates(const Model& model) {
-  return std::ranges::all_of(propagation_parameters(), [&](const ParameterInfo& info) {
-    return model.find_parameter(info.name).has_value();
-  });
+  return as_damage_model(model) == nullptr &&
+         std::ranges::all_of(propagation_parameters(), [&](const ParameterInfo& info) {
+           return model.find_parameter(info.name).has_value();
+         });
 }
 
 }  // namespace
+
+std::string stage_name(Stage stage, const Model& model) {
+  const DamageModel* own = as_damage_model(initiation_of(model));
+  return own != nullptr && stage == Stage::depassivation ? own->description().limit_state
+                                                         : stage_name(stage);
+}
 
 Prior at_stage(const Prior& prior, Stage stage) {
   if (stage == stage_of(prior.model())) return prior;

@@ -128,7 +128,8 @@ std::string_view dimension_name(Dimension dimension) {
                              "carbonation rate",
                              "inverse resistance",
                              "concentration",
-                             "surface area"};
+                             "surface area",
+                             "quantity"};
   return names.at(static_cast<std::size_t>(dimension));
 }
 
@@ -183,7 +184,12 @@ std::optional<std::string> canonical_unit(std::string_view unit, Dimension dimen
 
 Conversion conversion(std::string_view unit, Dimension dimension, const ChlorideBasis& basis) {
   if (unit.empty() && (dimension == Dimension::none || dimension == Dimension::chloride)) return {};
-  if (dimension == Dimension::none) {
+  if (dimension == Dimension::own && (unit.empty() || unit == basis.unit)) return {};
+  if (dimension == Dimension::own && !basis.unit.empty()) {
+    throw InputError(fmt::format(
+        R"(the model takes this in "{}", and "{}" is not converted to that)", basis.unit, unit));
+  }
+  if (dimension == Dimension::none || dimension == Dimension::own) {
     throw InputError(
         fmt::format("this is a plain number, so it cannot have the unit \"{}\"", unit));
   }
@@ -210,7 +216,7 @@ double parse_quantity(std::string_view text, Dimension dimension, const Chloride
 }
 
 std::string display_unit(Dimension dimension, const ChlorideBasis& basis) {
-  if (dimension == Dimension::chloride) return basis.unit;
+  if (dimension == Dimension::chloride || dimension == Dimension::own) return basis.unit;
   constexpr std::array names{"",
                              "mm",
                              "year",

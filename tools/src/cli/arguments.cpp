@@ -4,8 +4,18 @@
 #include <cmath>
 
 #include "cli/command.hpp"
+#include "tables/files/text_file.hpp"
 
 namespace brine::cli {
+
+bool Arguments::is_study(const std::string& name) const {
+  return io::is_study_file(text(name)) ||
+         (table.sources != nullptr && table.sources->studies.contains(text(name)));
+}
+
+Study Arguments::study(const std::string& name) const {
+  return table.sources != nullptr ? read_study(text(name), *table.sources) : read_study(text(name));
+}
 
 bool Arguments::has(const std::string& name) const { return given.contains(name); }
 

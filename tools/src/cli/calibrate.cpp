@@ -5,7 +5,6 @@
 #include "cli/command.hpp"
 #include "cli/zones.hpp"
 #include "report/calibrate_document.hpp"
-#include "tables/files/text_file.hpp"
 
 namespace brine::cli {
 namespace {
@@ -42,11 +41,11 @@ Study study_of_table(const Arguments& arguments) {
 
 Study study_to_calibrate(const Arguments& arguments) {
   const std::string file = arguments.text("STUDY");
-  if (!io::is_study_file(file)) return study_of_table(arguments);
+  if (!arguments.is_study("STUDY")) return study_of_table(arguments);
   arguments.refuse({"--time", "--skip-depth", "--sheet", "--decimal", "--column", "--unit",
                     "--where", "--hidden"},
                    "is for a bare table; a study sets it under [calibrate]");
-  Study study = read_study(file);
+  Study study = arguments.study();
   if (!study.calibrate) throw InputError(file + " has no [calibrate] section to name its profiles");
   return study;
 }

@@ -38,11 +38,14 @@ using enum Option::Times;
 struct Arguments {
   std::map<std::string, std::vector<std::string>> given;
   Execution execution;
-  /// From --sheet, --decimal, --where, --hidden, --column and --unit.
+  /// From --sheet, --decimal, --where, --hidden, --column and --unit; and with any sources.
   io::TableOptions table;
   /// Whether --out was given: work that only the report needs may be skipped without it.
   bool wants_report = false;
 
+  /// Whether the argument names a study, where it may name something else.
+  bool is_study(const std::string& name) const;
+  Study study(const std::string& name = "STUDY") const;
   bool has(const std::string& name) const;
   /// Throws an InputError, of the name and `reason`, if one of these was given.
   void refuse(const std::vector<std::string>& names, const std::string& reason) const;
@@ -67,7 +70,7 @@ struct Command {
   std::function<report::Document(const Arguments&)> run;
 };
 
-/// Each is in the file of its name, and main.cpp lists them.
+/// Each is in the file of its name, and all_commands() lists them.
 Command fit_command();
 Command calibrate_command();
 Command distribution_command();

@@ -41,7 +41,7 @@ std::string evidence_text(const Arguments& arguments, bn::Format format, Network
 report::Document run_convert(const Arguments& arguments) {
   const std::string target = arguments.text("OUT");
   const bn::Format format = bn::format_of(target);
-  NetworkInput input = load_network(arguments.text("IN"), arguments.execution);
+  NetworkInput input = load_network(arguments, "IN");
   const std::string evidence = evidence_text(arguments, format, input);
 
   report::Document document;

@@ -6,10 +6,9 @@ namespace brine::cli {
 
 Command design_command() {
   const auto run = [](const Arguments& arguments) {
-    return by_zone(read_study(arguments.text("STUDY")), arguments.execution,
-                   [&](const Study& zone) {
-                     return report::design_report(zone, design(zone, arguments.execution));
-                   });
+    return by_zone(arguments.study(), arguments.execution, [&](const Study& zone) {
+      return report::design_report(zone, design(zone, arguments.execution));
+    });
   };
   return {.name = "design",
           .help = "The cover that meets the target, for one concrete or several",

@@ -22,7 +22,8 @@ std::vector<InferCase> gather_cases(const Arguments& arguments, NetworkInput& in
   std::vector<InferCase> cases;
   bn::Evidence common;
   if (const std::string file = arguments.text("--cases"); arguments.has("--cases")) {
-    io::CaseTable table = io::read_cases(file, network, arguments.table.sheet);
+    io::CaseTable table = io::read_cases(
+        io::read_grid(file, arguments.table.sheet, arguments.table.sources), network);
     cases = std::move(table.cases);
     input.records.push_back(std::move(table.record));
     append(input.warnings, table.warnings);
@@ -91,7 +92,7 @@ InferOptions infer_options(const Arguments& arguments, const bn::Network& networ
 report::Document run_infer(const Arguments& arguments) {
   // The most probable explanation takes one pass over a gate's table, but a search over its chain.
   constexpr std::size_t quick_gate_table = std::size_t{1} << 22U;
-  NetworkInput input = load_network(arguments.text("NETWORK"), arguments.execution,
+  NetworkInput input = load_network(arguments, "NETWORK",
                                     arguments.has("--mpe") ? quick_gate_table : small_gate_table);
   std::vector<InferCase> cases = gather_cases(arguments, input);
   const bool batch = arguments.has("--cases") || cases.size() > 1;

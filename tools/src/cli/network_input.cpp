@@ -7,15 +7,13 @@
 #include "brine/models/internal/wording.hpp"
 #include "brine/tools/study_network.hpp"
 #include "tables/evidence/evidence.hpp"
-#include "tables/files/text_file.hpp"
 
 namespace brine::cli {
 namespace {
 
-NetworkInput load_study(const std::filesystem::path& file, const Execution& execution) {
-  const Study study = read_study(file);
+NetworkInput load_study(const Study& study, const Execution& execution) {
   auto [network, warnings] = study_network(study, execution);
-  network.name = file.stem().string();
+  network.name = study.inputs.front().file.stem().string();
   warnings.insert(warnings.begin(), study.warnings.begin(), study.warnings.end());
   std::size_t readings = 0;
   for (bn::VariableId id = 0; id < network.size(); ++id) {
@@ -33,9 +31,11 @@ NetworkInput load_study(const std::filesystem::path& file, const Execution& exec
 
 }  // namespace
 
-NetworkInput load_network(const std::filesystem::path& file, const Execution& execution,
+NetworkInput load_network(const Arguments& arguments, const std::string& name,
                           std::size_t largest_gate_table) {
-  if (io::is_study_file(file)) return load_study(file, execution);
+  const Execution& execution = arguments.execution;
+  if (arguments.is_study(name)) return load_study(arguments.study(name), execution);
+  const std::filesystem::path file = arguments.text(name);
   auto [network, warnings] = bn::read_network(file, {execution.max_bytes, largest_gate_table});
   // What programs call a network that was never named.
   if (network.name == "unknown" || network.name == "network") {

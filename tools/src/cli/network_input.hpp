@@ -1,10 +1,11 @@
 #pragma once
 
-#include <filesystem>
+#include <string>
 #include <vector>
 
 #include "brine/tools/infer.hpp"
 #include "brine/tools/study.hpp"
+#include "cli/command.hpp"
 
 namespace brine::cli {
 
@@ -17,8 +18,8 @@ struct NetworkInput {
 /// Up to this many entries, the table of a noisy-MAX gate costs no more than its chain.
 inline constexpr std::size_t small_gate_table = 1024;
 
-/// A network file, or the network that a study builds.
-NetworkInput load_network(const std::filesystem::path& file, const Execution& execution,
+/// The network file that an argument names, or the network that its study builds.
+NetworkInput load_network(const Arguments& arguments, const std::string& name,
                           std::size_t largest_gate_table = small_gate_table);
 
 }  // namespace brine::cli

@@ -10,10 +10,9 @@ Command plan_command() {
           .example = "brine init plan\nbrine plan plan.toml --out results",
           .options = {{"STUDY", "A study with a [plan] section"}},
           .run = [](const Arguments& arguments) {
-            return by_zone(read_study(arguments.text("STUDY")), arguments.execution,
-                           [&](const Study& zone) {
-                             return report::plan_report(zone, plan(zone, arguments.execution));
-                           });
+            return by_zone(arguments.study(), arguments.execution, [&](const Study& zone) {
+              return report::plan_report(zone, plan(zone, arguments.execution));
+            });
           }};
 }
 

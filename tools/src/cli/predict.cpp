@@ -31,7 +31,7 @@ PredictOptions predict_options(const Arguments& arguments) {
 
 report::Document run_predict(const Arguments& arguments) {
   const PredictOptions options = predict_options(arguments);
-  return by_zone(read_study(arguments.text("STUDY")), arguments.execution, [&](const Study& zone) {
+  return by_zone(arguments.study(), arguments.execution, [&](const Study& zone) {
     const Prediction prediction = predict(zone, options, arguments.execution);
     return report::forecast_report(report::predict_document(zone, options, prediction), zone,
                                    prediction.methods.front().forecast);

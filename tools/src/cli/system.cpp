@@ -14,7 +14,7 @@ report::Document run_system(const Arguments& arguments) {
   if (options.samples && options.method == SystemMethod::bn) {
     throw InputError("--samples has a use only with --method mc or enhanced-mc");
   }
-  const Study study = read_study(arguments.text("STUDY"));
+  const Study study = arguments.study();
   return report::system_document(study, assess_system(study, options, arguments.execution));
 }
 

@@ -16,7 +16,7 @@ report::Document run_update(const Arguments& arguments) {
     }
     options.samples = *samples;
   }
-  return by_zone(read_study(arguments.text("STUDY")), arguments.execution, [&](const Study& zone) {
+  return by_zone(arguments.study(), arguments.execution, [&](const Study& zone) {
     return report::update_report(
         zone, std::make_shared<const Update>(update(zone, options, arguments.execution)),
         arguments.wants_report);

@@ -118,8 +118,8 @@ ZoneReport design_report(const Study& study, const Design& design) {
       "{} mean cover of {} (sd {} mm) keeps the probability of {} within {} to the "
       "limit of {} (a reliability index of {:.3g}).",
       first.name.empty() ? "A" : first.name + ": a", describe_cover(first),
-      format_number(cover_sd(first) / millimetre), words_for(study.limit_state).noun,
-      format_duration(life), describe_limit(study), study.target_reliability);
+      format_number(cover_sd(first) / millimetre), words_for(study).noun, format_duration(life),
+      describe_limit(study), study.target_reliability);
   document.result["life_year"] = life / models::year;
   document.settings["method"] = "bn";
   document.settings["target_reliability"] = study.target_reliability;

@@ -1,4 +1,6 @@
 #include "report/format.hpp"
+#include "brine/models/internal/own_quantities.hpp"
+#include "brine/models/internal/stages.hpp"
 
 #include <fmt/core.h>
 
@@ -98,6 +100,13 @@ const StageWords& words_for(models::Stage stage) {
        {"cracking", "cracked", "cracks", "the cover"},
        {"spalling", "spalled", "spalls", "the cover"}}};
   return words.at(static_cast<std::size_t>(stage));
+}
+
+StageWords words_for(const Study& study, std::optional<models::Stage> stage) {
+  const models::Model& model = study.prior.model();
+  if (models::is_of_concrete(model)) return words_for(stage.value_or(study.limit_state));
+  const std::string noun = models::stage_name(models::Stage::depassivation, model);
+  return {noun, "reached " + noun, "reaches " + noun, "the element"};
 }
 
 std::vector<double> display_values(std::vector<double> values, models::Dimension dimension) {

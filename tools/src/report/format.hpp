@@ -9,6 +9,7 @@
 #include "brine/models/internal/wording.hpp"
 #include "brine/models/model.hpp"
 #include "brine/models/units.hpp"
+#include "brine/tools/study.hpp"
 
 /// Numbers and names as a person reads them. Values are given in the library's units.
 namespace brine::report {
@@ -50,7 +51,10 @@ struct StageWords {
   std::string reaches;  ///< "cracks"
   std::string subject;  ///< "the cover"
 };
+/// Of concrete.
 const StageWords& words_for(models::Stage stage);
+/// In the words of the study's model; by default, of its limit state.
+StageWords words_for(const Study& study, std::optional<models::Stage> stage = {});
 
 /// models::to_display of each value.
 std::vector<double> display_values(std::vector<double> values, models::Dimension dimension);

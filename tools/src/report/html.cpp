@@ -231,11 +231,15 @@ void write_html(std::ostream& out, const Document& document, const std::vector<F
   write_input_list(out, document.inputs);
   out << "<h2>Reproducing this report</h2>\n"
       << html_element(
-             "p", fmt::format("It was made by brine version {} with seed {}. The command below "
+             "p", fmt::format("It was made by brine version {} with seed {}. {} "
                               "gives the same numbers on any number of threads. On another kind of "
                               "processor, they may differ as they do with another seed.",
-                              version(), provenance.seed))
-      << html_element("pre", provenance.command_line) << "\n</body>\n</html>\n";
+                              version(), provenance.seed,
+                              provenance.command_line.empty()
+                                  ? "A program gave it its input, and the same input"
+                                  : "The command below"))
+      << (provenance.command_line.empty() ? "" : html_element("pre", provenance.command_line))
+      << "\n</body>\n</html>\n";
 }
 
 }  // namespace brine::report

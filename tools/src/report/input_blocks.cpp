@@ -6,6 +6,7 @@
 #include <cmath>
 
 #include "brine/models/internal/carbonation_model.hpp"
+#include "brine/models/internal/own_quantities.hpp"
 #include "brine/models/internal/stages.hpp"
 #include "report/format.hpp"
 #include "report/study_blocks.hpp"
@@ -104,10 +105,10 @@ void add_settings(Table& table, const Study& study, const std::optional<Calibrat
   }
   const Dimension dimension = of_depths ? Dimension::length : Dimension::chloride;
   if (study.calibrate && study.calibrate->error) {
-    table.rows.push_back(
-        {"Error of their readings",
-         describe_error(*study.calibrate->error, study.calibrate->relative_error, dimension, study),
-         "assumed"});
+    table.rows.push_back({"Error of their readings",
+                          describe_error(*study.calibrate->error, study.calibrate->relative_error,
+                                         dimension, study.chloride),
+                          "assumed"});
   } else if (const auto& error = calibration->error) {
     table.rows.push_back(
         {"Error of their readings",
@@ -149,6 +150,7 @@ void add_presets(Document& document, const Study& study) {
 }  // namespace
 
 std::string parameter_title(const Study& study, const std::string& name) {
+  if (models::as_damage_model(study.prior.model()) != nullptr) return format_label(name);
   if (name == "diffusion") return "Diffusion coefficient " + age_of_diffusion(study);
   return name == "co2" ? "Carbon dioxide" : format_label(name);
 }
@@ -157,7 +159,7 @@ void add_inputs(Document& document, const Study& study,
                 const std::optional<Calibration>& calibration,
                 const std::optional<CoverEstimate>& sampled_cover) {
   Table table{"Parameters and their origin", {"Input", "Value or distribution", "Origin"}};
-  const auto& parameters = study.prior.model().parameters();
+  const auto parameters = models::stated_parameters(study.prior.model());
   for (std::size_t i = 0; i < parameters.size(); ++i) {
     auto row = parameter_row(study, i, calibration);
     if (row && sampled_cover && parameters[i].name == "cover") {

@@ -6,6 +6,7 @@
 #include <cmath>
 
 #include "brine/models/internal/curve.hpp"
+#include "brine/models/internal/own_quantities.hpp"
 #include "report/calendar.hpp"
 #include "report/forecast_blocks.hpp"
 #include "report/format.hpp"
@@ -58,7 +59,8 @@ Table design_point_table(const Study& study, const Variables& variables, double 
   for (std::size_t i = 0; i < variables.size(); ++i) {
     const models::ParameterInfo& info = variable_info(study, variables[i]);
     table.rows.push_back(
-        {format_label(info.name), format_quantity(point.values[i], info.dimension, study.chloride),
+        {format_label(info.name),
+         format_quantity(point.values[i], info.dimension, models::basis_of(info, study.chloride)),
          fmt::format("{:.3f}", point.scores[i]), fmt::format("{:.1f} %", 100 * factors[i])});
   }
   return table;
@@ -154,7 +156,7 @@ MethodDetails design_point_details(const Study& study, const Variables& variable
 MethodDetails chaos_details(const Study& study, const Variables& variables,
                             const MethodPrediction& method, Json& json) {
   const models::ChaosSummary& chaos = method.chaos.value();
-  const StageWords& words = words_for(study.limit_state);
+  const StageWords words = words_for(study);
   const ProbabilityCurve& curve = method.forecast.curve;
   const double last = std::ranges::max(study.times);
   const std::vector<double> density = time_density(curve);

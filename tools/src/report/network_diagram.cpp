@@ -4,6 +4,7 @@
 #include "brine/base/internal/text.hpp"
 #include "brine/models/internal/carbonation_model.hpp"
 #include "brine/models/internal/inspection_kind.hpp"
+#include "brine/models/internal/own_quantities.hpp"
 #include "brine/models/internal/stages.hpp"
 #include "report/format.hpp"
 #include "report/input_blocks.hpp"
@@ -18,13 +19,18 @@ class NetworkDrawer {
  public:
   NetworkDrawer(const Study& study, bool with_inspections) {
     const bool carbonates = models::is_carbonation(study.prior.model());
+    const models::DamageModel* own_model = models::as_damage_model(study.prior.model());
     const auto stages = models::stages_of(study.prior);
-    ingress_ = add(carbonates ? "Rate of carbonation" : "Surface chloride and diffusion",
+    ingress_ = add(own_model != nullptr ? "Parameters of the damage"
+                   : carbonates         ? "Rate of carbonation"
+                                        : "Surface chloride and diffusion",
                    of_parameters, 0.14);
-    const std::size_t first = stages_.emplace_back(add("Depassivation", of_stages, 0.3));
-    cover_ = add("Cover", of_parameters, 0.55);
+    const std::size_t first =
+        stages_.emplace_back(add(format_label(words_for(study, stages[0]).noun), of_stages, 0.3));
+    if (own_model != nullptr) capacity_ = own_model->description().capacity;
+    cover_ = add(format_label(capacity_), of_parameters, 0.55);
     diagram_.arrows = {{ingress_, first}, {cover_, first}};
-    if (!carbonates)
+    if (!carbonates && own_model == nullptr)
       diagram_.arrows.emplace_back(add("Critical content", of_parameters, 0.37), first);
     if (models::has_corrosion_rate(study.prior))
       rate_ = add("Corrosion rate and bar", of_parameters, 0.8);
@@ -71,6 +77,9 @@ class NetworkDrawer {
     constexpr std::array surveys{"Indications", "Crack survey", "Hammer survey"};
     const models::InspectionKind& kind = models::kind_of(method);
     const auto stage = std::min(static_cast<std::size_t>(kind.stage), stages_.size() - 1);
+    if (const auto* seen = models::seen_quantity(method))
+      return add_evidence(format_label(kind.name) + "s",
+                          seen->info.name == capacity_ ? cover_ : ingress_);
     if (kind.name == "indication") return add_evidence(surveys.at(stage), stages_[stage]);
     if (kind.name == "potential") return add_evidence("Potentials", stages_[0]);
     if (kind.name == "cover") return add_evidence("Cover readings", cover_);
@@ -79,14 +88,16 @@ class NetworkDrawer {
       return add_evidence("Currents", rate_);
     }
     if (const auto* bound = models::exact_range(method)) {
-      return add_evidence("A bound", bound->parameter == "cover"                   ? cover_
-                                     : models::is_of_propagation(bound->parameter) ? rate_
-                                                                                   : ingress_);
+      return add_evidence("A bound", bound->parameter == capacity_ ? cover_
+                                     : rate_ > 0 && models::is_of_propagation(bound->parameter)
+                                         ? rate_
+                                         : ingress_);
     }
     add_evidence(models::is_carbonation(study.prior.model()) ? "Depths" : "Cores", ingress_);
   }
 
   Diagram diagram_{"The network and its evidence"};
+  std::string capacity_ = "cover";
   std::size_t ingress_ = 0;
   std::size_t cover_ = 0;
   std::size_t rate_ = 0;

@@ -7,6 +7,7 @@
 
 #include "brine/models/internal/carbonation_model.hpp"
 #include "brine/models/internal/inspection_kind.hpp"
+#include "brine/models/internal/own_quantities.hpp"
 #include "brine/tools/internal/planned_times.hpp"
 #include "report/calendar.hpp"
 #include "report/forecast_blocks.hpp"
@@ -20,6 +21,8 @@ std::string step_for_life(const Forecast& forecast, const Study& study) {
   constexpr double lead_time = 10 * models::year;
   const double life = forecast.service_life.value_or(HUGE_VAL);
   const double now = present_time(study);
+  if (!models::is_of_concrete(study.prior.model()) && life <= now)
+    return "The limit is not met. Check the inputs, and inspect or repair now.";
   if (life == 0 && now == 0)
     return "The limit is not met even at first. Check the inputs, or choose a thicker cover or a "
            "denser concrete.";

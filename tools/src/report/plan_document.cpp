@@ -62,7 +62,7 @@ ZoneReport plan_report(const Study& study, const Plan& plan) {
   const InspectionValue& best = plan.field->options.front();
   const std::string currency = study.plan.value_or(PlanSettings()).currency;
   zone.severity = {plan.field->curve.probability.back(), best.net_value()};
-  zone.facts = {{format_label(words_for(study.limit_state).reached) + " by the horizon",
+  zone.facts = {{format_label(words_for(study).reached) + " by the horizon",
                  format_percent(zone.severity.first)},
                 {"Best inspection", best.inspection.name},
                 {unit_label("Its net value", currency), format_number(best.net_value())}};

@@ -68,10 +68,9 @@ class FieldWriter {
 
   /// Of the first `count` options.
   Table advice(std::size_t count) const {
-    Table table{
-        count == 1 ? "What to do after " + field_.options[0].inspection.name : "",
-        {"Option", "Outcome", "Chance",
-         format_label(words_for(study_.limit_state).reached) + " by the horizon", "Best course"}};
+    Table table{count == 1 ? "What to do after " + field_.options[0].inspection.name : "",
+                {"Option", "Outcome", "Chance",
+                 format_label(words_for(study_).reached) + " by the horizon", "Best course"}};
     for (const InspectionValue& option : std::span(field_.options).first(count)) {
       std::string name = option.inspection.name + place_text(option);
       if (option.advice.empty())
@@ -119,12 +118,11 @@ class FieldWriter {
     Table table{"", {"Course", unit_label("Expected cost", currency_)}};
     for (const Action& action : field_.actions)
       table.rows.push_back({action_text(action), format_number(action.expected_cost, 4)});
-    const Plot plot{
-        fmt::format("Probability of {} without a repair", words_for(study_.limit_state).noun),
-        {},
-        {.label = "Probability", .min = 0, .in_percent = true},
-        {{.x = display_values(field_.curve.times, Dimension::time),
-          .y = field_.curve.probability}}};
+    const Plot plot{fmt::format("Probability of {} without a repair", words_for(study_).noun),
+                    {},
+                    {.label = "Probability", .min = 0, .in_percent = true},
+                    {{.x = display_values(field_.curve.times, Dimension::time),
+                      .y = field_.curve.probability}}};
     return {"Without an inspection" + place_text(field_.options[0]),
             {table, on_calendar(plot, study_)}};
   }
@@ -139,7 +137,7 @@ class FieldWriter {
         "option is one reading, valued as the only one. Its value if it were perfect is that of "
         "learning, at its time, exactly when that happens.",
         format_duration(field_.now), money(settings_.repair_cost), join(times),
-        words_for(study_.limit_state).reaches, money(settings_.corrosion_cost_per_year),
+        words_for(study_).reaches, money(settings_.corrosion_cost_per_year),
         money(settings_.corrosion_cost), format_duration(settings_.horizon),
         format_percent(settings_.discount_rate, 3))};
   }

@@ -26,7 +26,7 @@ std::string method_title(PredictMethod method) {
 }
 
 Table methods_side_by_side(const Study& study, const Prediction& prediction) {
-  Table table{"Probability of " + words_for(study.limit_state).noun, {time_heading(study)}};
+  Table table{"Probability of " + words_for(study).noun, {time_heading(study)}};
   for (const double time : study.times) table.rows.push_back({time_label(study, time)});
   table.rows.push_back({std::string("Service life")});
   for (const MethodPrediction& method : prediction.methods) {
@@ -103,10 +103,10 @@ CsvFile prediction_csv(const Prediction& prediction) {
 Document predict_document(const Study& study, const PredictOptions& options,
                           const Prediction& prediction) {
   Document document =
-      study_document("Corrosion forecast", study, prediction.calibration, prediction.warnings);
+      study_document(forecast_title(study), study, prediction.calibration, prediction.warnings);
   const MethodPrediction& first = prediction.methods.front();
   const bool several = options.methods.size() > 1;
-  const std::string& stage = words_for(study.limit_state).noun;
+  const std::string stage = words_for(study).noun;
   document.answer = forecast_answer(stage, first.forecast, study);
   document.result["times_year"] = in_years(study.times);
   document.settings["method"] = several ? "all" : method_name(first.method);

@@ -4,6 +4,7 @@
 #include <algorithm>
 
 #include "brine/base/internal/text.hpp"
+#include "brine/models/internal/own_quantities.hpp"
 #include "report/calendar.hpp"
 #include "report/map_extent.hpp"
 #include "report/repair_blocks.hpp"
@@ -92,7 +93,7 @@ void add_repair_keys(Document& document, const Study& study,
   const MapExtent extent = view->extent();
   document.result["repair_areas"] = Json::Generated{
       repair.areas.size(), [view](std::size_t number) { return area_json(*view, number); }};
-  Json json = Json::Object{{"stage", words_for(repair.stage).noun},
+  Json json = Json::Object{{"stage", words_for(study, repair.stage).noun},
                            {"time_year", repair.time / models::year},
                            {"threshold", settings.threshold},
                            {"margin_m", settings.margin},
@@ -147,7 +148,7 @@ Table area_table(const Study& study, const RepairView& view) {
 Table total_table(const Study& study, const Repair& repair, const MapExtent& extent) {
   Table table{unit_label("Quantities", extent.unit()) + ", with 90 % intervals",
               {time_heading(study), "To repair by then",
-               format_label(words_for(repair.stage).reached) + " in all",
+               format_label(words_for(study, repair.stage).reached) + " in all",
                "Of that, outside the repair areas"}};
   for (const RepairTotal& total : repair.totals) {
     table.rows.push_back({time_label(study, total.time), total.size * extent.per_element,
@@ -166,14 +167,14 @@ const RepairTotal& chosen_total(const Repair& repair) {
 }
 
 std::string describe_rule(const Study& study, const Repair& repair) {
-  return fmt::format("the probability of {} is over {} {}", words_for(repair.stage).noun,
+  return fmt::format("the probability of {} is over {} {}", words_for(study, repair.stage).noun,
                      format_percent(study.repair.value_or(RepairSettings()).threshold),
                      when(study, repair.time));
 }
 
 std::string repair_finding(const Study& study, const Repair& repair, const MapUpdate& map) {
   const MapExtent extent(map);
-  const StageWords& words = words_for(repair.stage);
+  const StageWords words = words_for(study, repair.stage);
   std::string text =
       describe_areas(repair.areas.size(), repair.too_small,
                      with_unit(chosen_total(repair).size * extent.per_element, extent.unit()),
@@ -203,26 +204,26 @@ std::vector<std::string> repair_steps(const Study& study, const RepairView& view
     const auto as_soon = std::ranges::count_if(
         repair.areas, [&](const RepairArea& area) { return area.due < first->due + models::day; });
     steps.push_back(fmt::format(
-        "Start with {}, at {}, which is due {}{}. Break out at the edges of each area to confirm "
-        "its extent.",
+        "Start with {}, at {}, which is due {}{}. {} the edges of each area to confirm its extent.",
         area_name(first - repair.areas.begin()), view.references(*first),
         due == "now" ? due : "by " + due,
-        as_soon > 1 ? fmt::format(", along with {}", format_count(as_soon - 1, "other area")) : ""));
+        as_soon > 1 ? fmt::format(", along with {}", format_count(as_soon - 1, "other area")) : "",
+        models::is_of_concrete(study.prior.model()) ? "Break out at" : "Inspect"));
   }
   if (total.outside.value >= least_of_note) {
-    steps.push_back(
-        fmt::format("Allow for {} {} that {} {} {}{}, at places that the surveys do not single "
-                    "out. A further survey would find some of them.",
-                    extent.shown(total.outside), extent.unit(),
-                    total.time > repair.now ? "will have" : "have", words_for(repair.stage).reached,
-                    by_when(study, total.time), repair.areas.empty() ? "" : " outside the areas"));
+    steps.push_back(fmt::format(
+        "Allow for {} {} that {} {} {}{}, at places that the surveys do not single "
+        "out. A further survey would find some of them.",
+        extent.shown(total.outside), extent.unit(), total.time > repair.now ? "will have" : "have",
+        words_for(study, repair.stage).reached, by_when(study, total.time),
+        repair.areas.empty() ? "" : " outside the areas"));
   }
   if (last.time > total.time && last.outside.value - total.outside.value >= least_of_note) {
     steps.push_back(fmt::format(
-        "Survey again in about five years. By {}, {} {} will have {}{}, unless the concrete is "
-        "protected.",
+        "Survey again in about five years. By {}, {} {} will have {}{}, unless it is protected.",
         forecast_year(study, last.time), extent.shown(last.outside), extent.unit(),
-        words_for(repair.stage).reached, repair.areas.empty() ? "" : " outside these areas"));
+        words_for(study, repair.stage).reached,
+        repair.areas.empty() ? "" : " outside these areas"));
   }
   if (steps.empty()) steps.emplace_back("Routine inspection is enough.");
   return steps;
@@ -287,17 +288,17 @@ ZoneRepair zone_repair(const Study& study, const std::shared_ptr<const Update>& 
   const Repair& repair = view->repair();
   const MapExtent extent = view->extent();
   const RepairTotal& total = chosen_total(repair);
-  return {
-      .rule = describe_rule(study, repair),
-      .reached = fmt::format("{} {}", words_for(repair.stage).reached, by_when(study, repair.time)),
-      .unit = extent.unit(),
-      .mapped = static_cast<double>(view->map().x.size()) * extent.per_element,
-      .to_repair = total.size * extent.per_element,
-      .expected = total.reached.value * extent.per_element,
-      .expected_with_interval = extent.shown(total.reached),
-      .too_small = repair.too_small,
-      .areas = areas_csv(view),
-      .area_json = [view](std::size_t number) { return area_json(*view, number); }};
+  return {.rule = describe_rule(study, repair),
+          .reached = fmt::format("{} {}", words_for(study, repair.stage).reached,
+                                 by_when(study, repair.time)),
+          .unit = extent.unit(),
+          .mapped = static_cast<double>(view->map().x.size()) * extent.per_element,
+          .to_repair = total.size * extent.per_element,
+          .expected = total.reached.value * extent.per_element,
+          .expected_with_interval = extent.shown(total.reached),
+          .too_small = repair.too_small,
+          .areas = areas_csv(view),
+          .area_json = [view](std::size_t number) { return area_json(*view, number); }};
 }
 
 void add_repair(Document& document, const Study& study, const std::shared_ptr<const Update>& update,

@@ -10,8 +10,9 @@ namespace brine::report {
 
 /// What it takes to get a document again.
 struct Provenance {
-  std::string command;       ///< Such as "update".
-  std::string command_line;  ///< Without the flags that change no number.
+  std::string command;  ///< Such as "update".
+  std::string
+      command_line;  ///< Without the flags that change no number. None for input from memory.
   std::uint64_t seed = 1;
 };
 

@@ -8,6 +8,7 @@
 #include "brine/base/internal/text.hpp"
 #include "brine/models/internal/carbonation_model.hpp"
 #include "brine/models/internal/inspection_kind.hpp"
+#include "brine/models/internal/own_quantities.hpp"
 #include "report/format.hpp"
 #include "report/input_blocks.hpp"
 
@@ -16,7 +17,7 @@ namespace {
 
 using models::Dimension;
 
-std::string describe_model(const std::string& name) {
+std::string model_meaning(const std::string& name) {
   constexpr std::array<std::array<const char*, 2>, 6> meanings{
       {{"fick", "Fick's second law, with a constant diffusion coefficient"},
        {"fib34",
@@ -33,6 +34,39 @@ std::string describe_model(const std::string& name) {
   return "";
 }
 
+std::string describe_model(const models::Model& model) {
+  if (const auto* own = models::as_damage_model(model)) {
+    return fmt::format(
+        "The model is {}, which was given with the study and is not one of brine's. Durations "
+        "count from the start of service. There is {} once its damage reaches the {}.",
+        model.name(), own->description().limit_state,
+        lower_case(format_label(own->description().capacity)));
+  }
+  return fmt::format(
+      "The model is {}{}. Durations count from the start of exposure. Steel has "
+      "depassivated, and can start to corrode, when the {}.",
+      model.name(), model_meaning(model.name()),
+      models::is_carbonation(model)
+          ? "front of carbonation reaches it"
+          : "content at the depth of its cover reaches the critical content");
+}
+
+/// That of an inspection's readings.
+models::ChlorideBasis reading_basis(const models::InspectionMethod& method, const Study& study) {
+  const models::SeenQuantity* seen = models::seen_quantity(method);
+  return seen != nullptr ? models::basis_of(seen->info, study.chloride) : study.chloride;
+}
+
+std::string describe_detection(const models::SizeDetection& detection, const std::string& unit) {
+  const models::PodCurve& curve = detection.curve;
+  // A curve that levels off may never reach 50 or 90 % itself.
+  const auto point = [&](double share) {
+    const double pod = std::lerp(curve.floor, curve.ceiling, share);
+    return fmt::format("{:.3g} at {}", pod, with_unit(curve.size(pod), unit));
+  };
+  return fmt::format("POD {} and {}, PFA {:.3g}", point(0.5), point(0.9), detection.pfa);
+}
+
 std::string describe_offset(const StudyInspection& made, const Study& study) {
   if (!made.offset) return "";
   const auto& [distribution, field, correlation, persistence] = *made.offset;
@@ -45,13 +79,14 @@ std::string describe_offset(const StudyInspection& made, const Study& study) {
 
 std::string describe_bound(const models::Bound& bound, const Study& study) {
   const models::Model& model = study.prior.model();
-  const Dimension dimension = model.parameters()[model.parameter_index(bound.parameter)].dimension;
+  const models::ParameterInfo& info = model.parameters()[model.parameter_index(bound.parameter)];
+  const models::ChlorideBasis basis = models::basis_of(info, study.chloride);
   std::string text = bound.parameter;
   if (std::isfinite(bound.min)) {
-    text += " above " + format_quantity(bound.min, dimension, study.chloride);
+    text += " above " + format_quantity(bound.min, info.dimension, basis);
   }
   if (std::isfinite(bound.max)) {
-    text += " below " + format_quantity(bound.max, dimension, study.chloride);
+    text += " below " + format_quantity(bound.max, info.dimension, basis);
   }
   return text;
 }
@@ -82,21 +117,19 @@ Document study_document(std::string title, const Study& study,
   if (study.built) document.dates = "Built in " + models::format_year(0, study.built) + ".";
   if (study.today)
     document.dates += " Today is " + models::format_year(*study.today, study.built) + ".";
-  const std::string model = study.prior.model().name();
-  document.assumptions = {Paragraph{
-      fmt::format("The model is {}{}. Durations count from the start of exposure. Steel has "
-                  "depassivated, and can start to corrode, when the {}.",
-                  model, describe_model(model),
-                  models::is_carbonation(study.prior.model())
-                      ? "front of carbonation reaches it"
-                      : "content at the depth of its cover reaches the critical content")}};
+  document.assumptions = {Paragraph{describe_model(study.prior.model())}};
   add_inputs(document, study, calibration, sampled_cover);
-  document.settings["model"] = model;
+  document.settings["model"] = study.prior.model().name();
   if (!study.chloride.unit.empty()) document.settings["chloride_unit"] = study.chloride.unit;
   if (study.built) document.settings["built"] = *study.built;
   if (study.today)
     document.settings["today"] = study.built.value_or(0) + *study.today / models::year;
   return document;
+}
+
+std::string forecast_title(const Study& study) {
+  return models::is_of_concrete(study.prior.model()) ? "Corrosion forecast"
+                                                     : "Forecast of " + words_for(study).noun;
 }
 
 Table inspection_table(const Study& study) {
@@ -116,6 +149,8 @@ Table inspection_table(const Study& study) {
 std::string inspection_label(const Study& study, std::size_t index) {
   const models::InspectionKind& kind = models::kind_of(study.inspections[index].inspection.method);
   std::string name(kind.name);
+  if (const auto* seen = models::seen_quantity(study.inspections[index].inspection.method))
+    name += " of " + seen->info.name;
   std::ranges::replace(name, '_', ' ');
   if (kind.stage != models::Stage::depassivation) name += " of " + words_for(kind.stage).noun;
   return fmt::format("{}. {}", index + 1, name);
@@ -129,9 +164,9 @@ std::string describe_reading(const models::Inspection& inspection, const models:
   const models::InspectionKind& kind = models::kind_of(inspection.method);
   std::string text = reading.below ? "below " : reading.above ? "above " : "";
   if (kind.dimension == Dimension::none) {
-    text = reading.value != 0 ? "indicated" : "not indicated";
+    text = reading.value != 0 || reading.above ? "indicated" : "not indicated";
   } else {
-    text += format_quantity(reading.value, kind.dimension, study.chloride);
+    text += format_quantity(reading.value, kind.dimension, reading_basis(inspection.method, study));
   }
   if (kind.dimension == Dimension::potential) text += " (CSE)";
   if (kind.cored) text += ", " + format_quantity(reading.depth, Dimension::length) + " deep,";
@@ -157,8 +192,8 @@ std::string describe_readings(const StudyInspection& made, const Study& study) {
 }
 
 std::string describe_error(const models::Distribution& error, double relative, Dimension dimension,
-                           const Study& study) {
-  std::string constant = format_distribution(error, dimension, study.chloride);
+                           const models::ChlorideBasis& basis) {
+  std::string constant = format_distribution(error, dimension, basis);
   if (relative == 0) return constant;
   const std::string share = fmt::format("an sd of {} of the value", format_percent(relative, 3));
   if (!error.is_fixed()) return constant + ", widened by " + share;
@@ -169,8 +204,11 @@ std::string describe_quality(const models::InspectionMethod& method, bool fitted
                              const Study& study) {
   if (fitted_populations) return "populations fitted to the map";
   const Dimension dimension = models::kind_of(method).dimension;
+  if (const auto* detection = models::size_detection(method))
+    return describe_detection(*detection, models::seen_quantity(method)->info.unit);
   if (const auto model = models::ReadingModel::of(method)) {
-    return "error: " + describe_error(model->error(), model->relative_error(), dimension, study);
+    return "error: " + describe_error(model->error(), model->relative_error(), dimension,
+                                      reading_basis(method, study));
   }
   if (const auto* rate = models::rate_model(method)) {
     return fmt::format("error factor: {}; passive: {}",
@@ -204,9 +242,9 @@ std::string describe_dependence(double correlation,
 }
 
 std::string describe_prior(const models::Prior& prior, std::size_t parameter, const Study& study) {
-  const std::string text =
-      format_distribution(prior.distribution(parameter),
-                          prior.model().parameters()[parameter].dimension, study.chloride);
+  const models::ParameterInfo& info = prior.model().parameters()[parameter];
+  const std::string text = format_distribution(prior.distribution(parameter), info.dimension,
+                                               models::basis_of(info, study.chloride));
   return text + describe_dependence(prior.correlation(parameter), prior.field(parameter));
 }
 

@@ -26,7 +26,7 @@ std::string describe_reading(const models::Inspection& inspection, const models:
 /// The one reading, or else how many there are.
 std::string describe_readings(const StudyInspection& made, const Study& study);
 std::string describe_error(const models::Distribution& error, double relative,
-                           models::Dimension dimension, const Study& study);
+                           models::Dimension dimension, const models::ChlorideBasis& basis);
 /// Such as "POD 0.8, PFA 0.05".
 std::string describe_quality(const models::InspectionMethod& method, bool fitted_populations,
                              const Study& study);
@@ -36,5 +36,8 @@ std::string describe_dependence(double correlation,
                                 const std::optional<models::RandomField>& field);
 /// A parameter's distribution, with any correlation between places.
 std::string describe_prior(const models::Prior& prior, std::size_t parameter, const Study& study);
+
+/// "Corrosion forecast", or what stands for it with a model of something else.
+std::string forecast_title(const Study& study);
 
 }  // namespace brine::report

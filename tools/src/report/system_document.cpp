@@ -29,7 +29,7 @@ std::string system_event(const SystemSettings& system, const std::string& stage)
 
 void add_system_probability(Document& document, const Study& study,
                             const SystemReliability& result) {
-  const std::string event = system_event(study.system.value(), words_for(study.limit_state).noun);
+  const std::string event = system_event(study.system.value(), words_for(study).noun);
   document.answer = forecast_answer(event, result.posterior, study, &result.prior);
   document.next_steps = forecast_steps(result.posterior, study);
   document.result["times_year"] = in_years(study.times);
@@ -246,13 +246,13 @@ void add_system_method(Document& document, const Study& study, const SystemRelia
 
 Document system_document(const Study& study, const SystemReliability& result) {
   const SystemSettings& system = study.system.value();
-  Document document = study_document("Corrosion forecast for a system of components", study,
+  Document document = study_document(forecast_title(study) + " for a system of components", study,
                                      result.calibration, result.warnings);
   document.settings["components"] = system.components;
   document.settings["fails_when"] = system.fails_when;
   add_system_probability(document, study, result);
   add_whole_life(document, study, result.whole_life, !study.inspections.empty());
-  const std::string& reached = words_for(study.limit_state).reached;
+  const std::string reached = words_for(study).reached;
   add_component_counts(document, study, reached, result.counts);
   add_group_shares(document, system, reached, result.counts);
   if (!study.inspections.empty()) document.given.emplace_back(inspection_table(study));

@@ -38,7 +38,7 @@ std::optional<double> measured_cover(const Update& update) {
 }
 
 Table probability_table(const Study& study, const Update& update) {
-  Table table{fmt::format("Probability of {}{}", words_for(study.limit_state).noun,
+  Table table{fmt::format("Probability of {}{}", words_for(study).noun,
                           update.map ? ", mean over the elements" : ""),
               {time_heading(study), "Before inspection", "After inspection", "Reliability index"}};
   if (update.sampling) table.columns.emplace_back("Standard error");
@@ -58,8 +58,7 @@ void add_updated_curve(Document& document, const Study& study, const Update& upd
   const Forecast after = forecast_after(update);
   const Forecast before{.curve = update.prior_curve};
   Plot plot = forecast_plot({{"After inspection", &after}, {"Before inspection", &before}}, study);
-  plot.title =
-      (update.map ? "Mean probability of " : "Probability of ") + words_for(study.limit_state).noun;
+  plot.title = (update.map ? "Mean probability of " : "Probability of ") + words_for(study).noun;
   // A map's curve of the area says the same.
   if (document.lead.empty()) {
     document.lead.emplace_back(std::move(plot));
@@ -117,7 +116,7 @@ void add_update_method(Document& document, const Study& study, const Update& upd
 
 Document update_document(const Study& study, const std::shared_ptr<const Update>& update,
                          bool with_maps) {
-  Document document = study_document("Corrosion forecast, updated by inspection", study,
+  Document document = study_document(forecast_title(study) + ", updated by inspection", study,
                                      update->calibration, update->warnings, update->sampled_cover);
   Json& result = document.result;
   result["times_year"] = in_years(study.times);
@@ -129,14 +128,14 @@ Document update_document(const Study& study, const std::shared_ptr<const Update>
   document.summary.emplace_back(probability_table(study, *update));
 
   const Forecast after = forecast_after(*update);
-  const std::string& event = words_for(study.limit_state).noun;
+  const std::string event = words_for(study).noun;
   if (update->map) {
     add_map(document, study, update, with_maps);
     const std::string limit = limit_sentences(event + ", as a mean over the map,", after, study);
     document.summary.emplace_back(Paragraph{limit});
     if (has_passed_limit(after, study))
       document.answer += fmt::format(" The map as a whole has already passed its limit of {} {}.",
-                                     describe_limit(study), words_for(study.limit_state).reached);
+                                     describe_limit(study), words_for(study).reached);
   } else {
     const Forecast before{update->prior_probability};
     document.answer = forecast_answer(event, after, study, &before);

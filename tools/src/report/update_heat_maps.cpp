@@ -35,14 +35,15 @@ HeatMap reading_map(std::string title, const MapUpdate& map, const std::vector<d
 
 HeatMap probability_map(const Study& study, const MapUpdate& map, models::Stage stage, double time,
                         std::vector<double> values) {
-  return {.title = fmt::format("Probability of {} {}", words_for(stage).noun, when(study, time)),
-          .x = {"x (m)"},
-          .y = {"y (m)"},
-          .xs = map.x,
-          .ys = map.y,
-          .values = std::move(values),
-          .value_label = "Probability",
-          .in_percent = true};
+  return {
+      .title = fmt::format("Probability of {} {}", words_for(study, stage).noun, when(study, time)),
+      .x = {"x (m)"},
+      .y = {"y (m)"},
+      .xs = map.x,
+      .ys = map.y,
+      .values = std::move(values),
+      .value_label = "Probability",
+      .in_percent = true};
 }
 
 }  // namespace

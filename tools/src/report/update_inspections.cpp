@@ -58,7 +58,7 @@ void add_inspections(Document& document, const Study& study, const Update& updat
     item["name"] = inspection.name;
     item["kind"] = models::kind_name(inspection.method);
     if (models::sees_state(inspection.method))
-      item["of"] = words_for(models::kind_of(inspection.method).stage).noun;
+      item["of"] = words_for(study, models::kind_of(inspection.method).stage).noun;
     item["readings"] = inspection.readings.size();
     if (!has_effects) continue;
     const std::vector<double>& without = update.probability_without[i];

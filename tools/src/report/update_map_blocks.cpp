@@ -24,10 +24,9 @@ void add_corroding_area(Document& document, const Study& study, const MapUpdate&
   const auto low = at_study_times(map.corroding.low);
   const auto high = at_study_times(map.corroding.high);
   const double total = extent.per_element * map.x.size();
-  const StageWords& words = words_for(study.limit_state);
-  const std::string title = study.limit_state == models::Stage::depassivation
-                                ? "Corroding area"
-                                : format_label(words.reached) + " area";
+  const StageWords words = words_for(study);
+  const std::string title =
+      words.noun == models::stage_names[0] ? "Corroding area" : "Area that has " + words.reached;
   const std::size_t last = latest_time_number(study);
   document.answer = fmt::format(
       "Of the {} {} mapped, {} are expected to have {} {} (90 % interval {}).",
@@ -69,9 +68,9 @@ void add_stage_areas(Document& document, const Study& study, const MapUpdate& ma
   for (const double time : study.times) table.rows.push_back({time_label(study, time)});
   for (const StageForecast& own : update.whole_life.stages) {
     if (own.low_count.empty()) continue;
-    Json& json = document.result["limit_states"][words_for(own.stage).noun]["area"];
+    Json& json = document.result["limit_states"][words_for(study, own.stage).noun]["area"];
     json["unit"] = extent.unit();
-    table.columns.push_back(format_label(words_for(own.stage).reached));
+    table.columns.push_back(format_label(words_for(study, own.stage).reached));
     for (std::size_t k = 0; k < study.times.size(); ++k) {
       const cpt::IntervalEstimate count{
           own.after.probability[k] * static_cast<double>(map.x.size()), own.low_count[k],

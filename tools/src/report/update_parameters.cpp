@@ -3,6 +3,7 @@
 #include <algorithm>
 #include <cmath>
 
+#include "brine/models/internal/own_quantities.hpp"
 #include "report/format.hpp"
 #include "report/input_blocks.hpp"
 #include "report/update_document.hpp"
@@ -48,7 +49,7 @@ Series density_series(std::string name, Series::Style style, const ParameterBeli
 Plot density_plot(const ParameterChange& change, const models::ParameterInfo& info,
                   const Study& study) {
   return {.title = format_label(info.name),
-          .x = {format_label(info.name, info.dimension, study.chloride)},
+          .x = {format_label(info.name, info.dimension, models::basis_of(info, study.chloride))},
           .y = {.label = "Density", .min = 0},
           .series = {density_series("After", Series::Style::line, change.posterior, info.dimension),
                      density_series("Before", Series::Style::dashed, change.prior, info.dimension)},
@@ -78,11 +79,11 @@ void add_parameter_changes(Document& document, const Study& study, const Update&
     const models::ParameterInfo& info = infos[change.parameter];
     const bool moved = size_of_change(change) > noticeable;
     Json& entry = json[info.name] = belief_json(change.posterior, info.dimension);
-    entry["unit"] = models::display_unit(info.dimension, study.chloride);
+    entry["unit"] = models::display_unit(info.dimension, models::basis_of(info, study.chloride));
     entry["prior"] = belief_json(change.prior, info.dimension);
     table.rows.push_back(
         {unit_label(parameter_title(study, info.name),
-                    models::display_unit(info.dimension, study.chloride)),
+                    models::display_unit(info.dimension, models::basis_of(info, study.chloride))),
          describe_belief(change.prior, info.dimension),
          moved ? describe_belief(change.posterior, info.dimension) : "practically unchanged"});
     if (!change.posterior.density.empty() && moved) {

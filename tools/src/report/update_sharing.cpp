@@ -43,7 +43,7 @@ void add_sampled_places(Document& document, const Study& study, const SampledPla
   json["places"] = sample.places;
   json["share"] = update.probability;
   Table table{fmt::format("The share of the {} sampled places that has {}", sample.places,
-                          words_for(study.limit_state).reached),
+                          words_for(study).reached),
               {time_heading(study), "Share", "90 % interval"}};
   for (std::size_t k = 0; k < study.times.size(); ++k) {
     json["share_interval"].push_back(std::vector{low[k] / places, high[k] / places});

@@ -27,7 +27,7 @@ void add_stages(Document& document, const Study& study, const WholeLife& life, b
   Table csv{"", {"stage", "time_year", "prior_probability", "probability"}};
   std::vector<std::pair<std::string, const Forecast*>> curves;
   for (const StageForecast& own : life.stages) {
-    const std::string& noun = words_for(own.stage).noun;
+    const std::string noun = words_for(study, own.stage).noun;
     table.columns.push_back(format_label(noun));
     for (std::size_t k = 0; k < study.times.size(); ++k) {
       table.rows[k].emplace_back(describe_forecast(own.after, k));
@@ -78,9 +78,9 @@ void add_steel_loss(Document& document, const Study& study,
 
 void add_whole_life(Document& document, const Study& study, const WholeLife& life,
                     bool is_updated) {
-  document.result["limit_state"] = words_for(study.limit_state).noun;
+  document.result["limit_state"] = words_for(study).noun;
   for (const StageForecast& own : life.stages)
-    add_stage_keys(document.result["limit_states"][words_for(own.stage).noun], own);
+    add_stage_keys(document.result["limit_states"][words_for(study, own.stage).noun], own);
   if (life.stages.size() > 1) {
     add_stages(document, study, life, is_updated);
     document.assumptions.emplace_back(Paragraph{

@@ -20,9 +20,9 @@ namespace {
 Table comparison_table(const Study& study, const std::vector<ZoneReport>& zones) {
   Table table{"The zones, worst first", {"Zone"}};
   if (zones[0].forecast)
-    table.title += fmt::format(", with their probability of {}; the limit is {}",
-                               words_for(study.limit_state).noun,
-                               format_percent(models::normal_cdf(-study.target_reliability)));
+    table.title +=
+        fmt::format(", with their probability of {}; the limit is {}", words_for(study).noun,
+                    format_percent(models::normal_cdf(-study.target_reliability)));
   for (const ZoneReport& zone : zones) {
     for (const auto& [heading, cell] : zone.facts) {
       if (std::ranges::count(table.columns, heading) == 0) table.columns.push_back(heading);
@@ -199,7 +199,7 @@ Document zones_document(const Study& study, std::vector<ZoneReport> zones) {
   }
   if (!curves.empty()) {
     Plot plot = forecast_plot(curves, study);
-    plot.title = fmt::format("Probability of {} in each zone", words_for(study.limit_state).noun);
+    plot.title = fmt::format("Probability of {} in each zone", words_for(study).noun);
     if (plot.series[0].style == Series::Style::band)
       plot.series[0].name = "90 % interval of " + zones[0].name;
     std::erase_if(plot.rules,

@@ -117,7 +117,7 @@ void read_calibrate(const Section& section, Study& study) {
       section, of_depths ? models::find_model("carbonation") : study.prior.model(), settings);
   if (const auto error = section.find("error")) {
     const StatedError stated =
-        read_error(*error, of_depths ? Dimension::length : Dimension::chloride, study);
+        read_error(*error, of_depths ? Dimension::length : Dimension::chloride, study.chloride);
     settings.error = stated.constant;
     settings.relative_error = stated.relative;
   }

@@ -6,6 +6,7 @@
 #include "brine/base/internal/text.hpp"
 #include "brine/models/internal/inspection_kind.hpp"
 #include "brine/models/internal/measurement_error.hpp"
+#include "brine/models/internal/own_quantities.hpp"
 #include "brine/models/pod.hpp"
 #include "study/damage_checks.hpp"
 #include "study/dependence.hpp"
@@ -44,6 +45,12 @@ void warn_of_positive_potentials(const Section& section, Warnings& warnings) {
   }
 }
 
+std::vector<std::string> pod_curve_keys(std::vector<std::string> others = {}) {
+  others.insert(others.begin(),
+                {"a50", "a90", "location", "scale", "floor", "ceiling", "link", "log_size"});
+  return others;
+}
+
 /// By its location and scale, or by the sizes at which its POD is 50 and 90 %.
 models::PodCurve read_pod_curve(const Section& keys) {
   models::PodCurve curve{.log_size = keys.require("log_size").boolean()};
@@ -70,8 +77,7 @@ models::PodCurve read_pod_curve(const Section& keys) {
 double read_pod(const Entry& entry) {
   if (!entry.is_section()) return entry.probability();
   const Section keys = entry.section();
-  keys.allow_only(
-      {"a50", "a90", "location", "scale", "floor", "ceiling", "link", "log_size", "critical_size"});
+  keys.allow_only(pod_curve_keys({"critical_size"}));
   return read_pod_curve(keys).pod(keys.require("critical_size").positive(Dimension::none));
 }
 
@@ -101,26 +107,27 @@ void read_bound(const Section& section, const Study& study, StudyInspection& res
   const models::Model& model = study.prior.model();
   const auto& parameter =
       model.parameters()[section.require("parameter").choice(parameter_names(model))];
+  const models::ChlorideBasis basis = models::basis_of(parameter, study.chloride);
   models::Bound bound{parameter.name};
   const auto below = section.find("below");
   const auto above = section.find("above");
   if (!below && !above) section.entry().fail("a bound needs below, above or both");
-  if (below) bound.max = below->quantity(parameter.dimension, study.chloride);
-  if (above) bound.min = above->quantity(parameter.dimension, study.chloride);
+  if (below) bound.max = below->quantity(parameter.dimension, basis);
+  if (above) bound.min = above->quantity(parameter.dimension, basis);
   if (below && above && bound.min >= bound.max) {
     above->reject("it must be less than below, which is " + below->written());
   }
   result.inspection.method = bound;
 }
 
-void read_indication(const Section& section, const Study& /*study*/, StudyInspection& result) {
+void read_indication(const Section& section, const Study& study, StudyInspection& result) {
   const auto of = section.find("of");
   result.inspection.method = models::damage_survey(
-      of ? read_stage(*of) : models::Stage::depassivation, read_detection(section));
+      of ? read_stage(*of, study) : models::Stage::depassivation, read_detection(section));
 }
 
 void read_carbonation(const Section& section, const Study& study, StudyInspection& result) {
-  const StatedError error = read_error(section.require("error"), Dimension::length, study);
+  const StatedError error = read_error(section.require("error"), Dimension::length, study.chloride);
   result.inspection.method = models::carbonation_test(error.constant, error.relative);
 }
 
@@ -130,10 +137,35 @@ void read_corrosion_rate(const Section& section, const Study& /*study*/, StudyIn
       section.require("passive").distribution(Dimension::corrosion_rate));
 }
 
+models::SeenQuantity read_seen_quantity(const Section& section, const Study& study) {
+  const models::DamageModel* model = models::as_damage_model(study.prior.model());
+  std::vector<std::string> names(model->observables().size());
+  std::ranges::transform(model->observables(), names.begin(), &models::ParameterInfo::name);
+  return {model, model->observables()[section.require("of").choice(names)]};
+}
+
+void read_quantity_measurement(const Section& section, const Study& study,
+                               StudyInspection& result) {
+  const models::SeenQuantity seen = read_seen_quantity(section, study);
+  const StatedError error = read_error(section.require("error"), seen.info.dimension,
+                                       models::basis_of(seen.info, study.chloride));
+  result.inspection.method = models::quantity_measurement(seen, error.constant, error.relative);
+}
+
+void read_quantity_detection(const Section& section, const Study& study, StudyInspection& result) {
+  const Entry pod = section.require("pod");
+  if (!pod.is_section())
+    pod.reject("it must be a curve, such as { a50 = 2, a90 = 5, log_size = true }");
+  pod.section().allow_only(pod_curve_keys());
+  result.inspection.method = models::quantity_detection(
+      read_seen_quantity(section, study),
+      {read_pod_curve(pod.section()), section.require("pfa").probability()});
+}
+
 template <typename Method>
 void read_measurement(const Section& section, const Study& study, StudyInspection& result) {
   const Dimension dimension = models::kind_of(Method{}).dimension;
-  const StatedError error = read_error(section.require("error"), dimension, study);
+  const StatedError error = read_error(section.require("error"), dimension, study.chloride);
   result.inspection.method = Method{error.constant, error.relative};
 }
 
@@ -144,6 +176,8 @@ struct KindKeys {
   std::vector<std::string> reading;
   std::vector<std::string> method;
   void (*read_method)(const Section&, const Study&, StudyInspection&);
+  /// It sees a quantity of a DamageModel, and has no plan.
+  bool is_of_own_model = false;
 };
 
 const std::vector<KindKeys>& study_kinds() {
@@ -163,7 +197,13 @@ const std::vector<KindKeys>& study_kinds() {
        {"value", "electrode"},
        {"threshold", "pod", "pfa", "active", "passive", "populations"},
        read_potential_method},
-      {"bound", {}, {"parameter", "below", "above"}, read_bound}};
+      {"bound", {}, {"parameter", "below", "above"}, read_bound},
+      {"measurement",
+       {"value", "below", "above"},
+       {"of", "error"},
+       read_quantity_measurement,
+       true},
+      {"detection", {"indicated"}, {"of", "pod", "pfa"}, read_quantity_detection, true}};
   return kinds;
 }
 
@@ -185,11 +225,14 @@ std::vector<std::string> inspection_keys(const KindKeys& kind) {
 const KindKeys& read_kind(const Section& section, const Study& study, bool planned) {
   std::vector<std::string> names;
   for (const KindKeys& kind : study_kinds()) {
+    if (kind.is_of_own_model &&
+        (planned || models::as_damage_model(study.prior.model()) == nullptr))
+      continue;
     if (!planned || !kind.reading.empty()) names.push_back(kind.name);
   }
   const std::string& name = names[section.require("kind").choice(names)];
   // What the others need may come from a zone or a group, and is checked later.
-  if (name == "chloride" || name == "carbonation") {
+  if (name == "chloride" || name == "carbonation" || name == "cover") {
     try {
       models::find_kind(name).check_prior(study.prior);
     } catch (const InputError& error) {
@@ -208,37 +251,38 @@ bool is_purely_proportional(const Section& keys) {
 }
 
 /// The `mean` of such an error.
-models::Distribution read_bias(const Section& keys, Dimension dimension, const Study& study) {
+models::Distribution read_bias(const Section& keys, Dimension dimension,
+                               const models::ChlorideBasis& basis) {
   keys.allow_only({"relative_sd", "dist", "mean", "sd", "unit"});
   const auto mean = keys.find("mean");
   const auto unit = keys.find("unit");
   const double bias = mean ? mean->number() : 0;
   if (bias == 0 && !unit) return {};
-  return models::Distribution::fixed(keys.entry().checked([&] {
-    return bias * models::conversion(unit ? unit->text() : "", dimension, study.chloride).scale;
-  }));
+  return models::Distribution::fixed(keys.entry().checked(
+      [&] { return bias * models::conversion(unit ? unit->text() : "", dimension, basis).scale; }));
 }
 
 }  // namespace
 
-StatedError read_error(const Entry& entry, Dimension dimension, const Study& study) {
+StatedError read_error(const Entry& entry, Dimension dimension,
+                       const models::ChlorideBasis& basis) {
   if (entry.is_text() && dimension == Dimension::chloride) {
     entry.choice({"bonnet"});
-    return {entry.checked([&] { return models::BonnetError::in(study.chloride).with_bias(); })};
+    return {entry.checked([&] { return models::BonnetError::in(basis).with_bias(); })};
   }
   if (!entry.is_section()) {
     entry.reject(R"(it must be a distribution, such as { dist = "normal", mean = 0, sd = ... })");
   }
   const Section keys = entry.section();
   const auto relative = keys.find("relative_sd");
-  if (!relative) return {entry.distribution(dimension, study.chloride, {"relative_sd"})};
+  if (!relative) return {entry.distribution(dimension, basis, {"relative_sd"})};
   const bool proportional = is_purely_proportional(keys);
   if (!relative->is_number() || relative->number() < 0 || relative->number() > 1) {
     relative->reject("it must be a share from 0 to 1, such as 0.08 for 8 %");
   }
   if (proportional && relative->number() == 0) relative->reject("with no sd it must be positive");
-  StatedError error{proportional ? read_bias(keys, dimension, study)
-                                 : entry.distribution(dimension, study.chloride, {"relative_sd"}),
+  StatedError error{proportional ? read_bias(keys, dimension, basis)
+                                 : entry.distribution(dimension, basis, {"relative_sd"}),
                     relative->number()};
   entry.checked([&] { models::ReadingModel(error.constant, error.relative).validate(); });
   return error;
@@ -266,7 +310,7 @@ ReadingZones read_inspection(const Section& section, Study& study) {
   if (models::find_kind(kind.name).dimension == Dimension::potential) {
     warn_of_positive_potentials(section, study.warnings);
   }
-  ReadingZones zones{read_inspection_readings(section, kind.name, study, result)};
+  ReadingZones zones{read_inspection_readings(section, study, result)};
   zones.from_column = !zones.of_readings.empty();
   if (const auto zone = section.find("zone")) {
     if (study.zone_column.empty()) zone->fail("zone has a use only with zones under [structure]");

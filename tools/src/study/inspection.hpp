@@ -21,12 +21,13 @@ struct StatedError {
   double relative = 0;
 };
 
-StatedError read_error(const Entry& entry, models::Dimension dimension, const Study& study);
+StatedError read_error(const Entry& entry, models::Dimension dimension,
+                       const models::ChlorideBasis& basis);
 
 /// From one value or a file. Potentials are converted to copper sulfate. It returns the zone of
 /// each reading, if the file has that column.
-std::vector<std::string> read_inspection_readings(const Section& section, const std::string& kind,
-                                                  Study& study, StudyInspection& made);
+std::vector<std::string> read_inspection_readings(const Section& section, Study& study,
+                                                  StudyInspection& made);
 /// The keys of an inspection that only a `file` has use for.
 std::vector<std::string> inspection_file_keys(const std::string& kind);
 /// A depth, or a slice such as "10-20 mm".

@@ -3,6 +3,7 @@
 #include <algorithm>
 
 #include "brine/base/internal/text.hpp"
+#include "brine/models/internal/own_quantities.hpp"
 #include "study/dependence.hpp"
 #include "study/sections.hpp"
 #include "tables/plausible.hpp"
@@ -32,7 +33,7 @@ bool is_dependence_alone(const Entry& entry) {
 
 std::vector<std::string> parameter_names(const models::Model& model) {
   std::vector<std::string> names;
-  for (const auto& info : model.parameters()) names.push_back(info.name);
+  for (const auto& info : models::stated_parameters(model)) names.push_back(info.name);
   return names;
 }
 
@@ -42,16 +43,21 @@ std::vector<std::string> read_parameters(const Section& section, Study& study,
   std::vector<std::string> names;
   for (const Entry& entry : section.entries()) {
     const auto index = model.find_parameter(entry.key());
-    if (!index) {
+    if (!index || *index >= models::stated_parameters(model).size()) {
+      const bool is_given = entry.sources() != nullptr && entry.sources()->model;
       entry.fail(fmt::format(
           "unknown key \"{}\": the model {} has no such parameter; {}", entry.key(), model.name(),
-          suggestion(entry.key(), parameter_names(models::find_whole_life_model(model.name())))));
+          suggestion(
+              entry.key(),
+              parameter_names(is_given ? model : models::find_whole_life_model(model.name())))));
     }
     const models::Dimension dimension = model.parameters()[*index].dimension;
+    const models::ChlorideBasis basis =
+        models::basis_of(model.parameters()[*index], study.chloride);
     const auto distribution =
         is_dependence_alone(entry)
             ? std::nullopt
-            : std::optional(entry.distribution(dimension, study.chloride, dependence_keys()));
+            : std::optional(entry.distribution(dimension, basis, dependence_keys()));
     const auto [correlation, field] = read_dependence(entry);
     try {
       if (distribution) prior.set(entry.key(), *distribution, correlation);
@@ -62,8 +68,9 @@ std::vector<std::string> read_parameters(const Section& section, Study& study,
     if (!distribution && !study.calibrate && !prior.is_given(*index))
       entry.section().require("dist");
     if (!distribution) continue;
-    warn_if_implausible(entry.key(), distribution->quantile(0.5), dimension, study.chloride,
-                        entry.place(), study.warnings);
+    if (models::is_of_concrete(model) && dimension != models::Dimension::own)
+      warn_if_implausible(entry.key(), distribution->quantile(0.5), dimension, basis, entry.place(),
+                          study.warnings);
     if (entry.is_section()) warn_of_percent_cov(entry.section(), study.warnings);
     names.push_back(entry.key());
   }

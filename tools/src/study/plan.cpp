@@ -168,7 +168,7 @@ void read_laboratory(const Section& section, const Study& study, LaboratoryPlan&
   if (const auto campaigns = section.find("campaigns"))
     laboratory.campaigns = campaigns->count(2, most_campaigns);
   if (const auto error = section.find("error")) {
-    const StatedError stated = read_error(*error, Dimension::chloride, study);
+    const StatedError stated = read_error(*error, Dimension::chloride, study.chloride);
     laboratory.error = stated.constant;
     laboratory.relative_error = stated.relative;
     if (stated.relative > 0) section.forbid({"relative_error"}, "repeats the relative_sd of error");

@@ -2,9 +2,11 @@
 
 #include <algorithm>
 #include <cmath>
+#include <utility>
 
 #include "brine/base/internal/text.hpp"
 #include "brine/models/internal/inspection_kind.hpp"
+#include "brine/models/internal/own_quantities.hpp"
 #include "study/electrode.hpp"
 #include "study/inspection.hpp"
 #include "study/sections.hpp"
@@ -30,9 +32,15 @@ Point read_point(const Entry& entry) {
   return {lengths.front().quantity(Dimension::length), lengths.back().quantity(Dimension::length)};
 }
 
-ReadingOptions read_circumstances(const Section& section, const std::string& kind,
+ReadingOptions read_circumstances(const Section& section, const models::InspectionMethod& method,
                                   const Study& study) {
-  ReadingOptions options{.kind = kind, .chloride = study.chloride};
+  ReadingOptions options{.kind = models::kind_name(method), .chloride = study.chloride};
+  if (models::size_detection(method) != nullptr) {
+    options.kind = "indication";
+  } else if (const auto* seen = models::seen_quantity(method)) {
+    options.quantity = seen->info;
+    options.chloride = models::basis_of(seen->info, study.chloride);
+  }
   if (const auto time = section.find("time")) options.time = read_time(*time, study);
   if (const auto depth = section.find("depth")) options.depth = read_sample_depth(*depth);
   if (section.has("x") || section.has("y")) {
@@ -45,7 +53,7 @@ ReadingOptions read_circumstances(const Section& section, const std::string& kin
 /// From `value`, `below` or `above`. A value may be a limit too, as in ">80 mm".
 void read_single_value(const Entry& entry, const ReadingOptions& options,
                        models::Reading& reading) {
-  const Dimension dimension = reading_dimension(options.kind);
+  const Dimension dimension = options.dimension();
   const bool is_potential = dimension == Dimension::potential;
   const bool is_limit = entry.key() == "value" && entry.is_text() && !is_potential &&
                         entry.text().find_first_of("<>") == 0;
@@ -59,7 +67,8 @@ void read_single_value(const Entry& entry, const ReadingOptions& options,
     reading.value =
         is_potential ? read_potential(entry) : entry.quantity(dimension, options.chloride);
   }
-  if (dimension == Dimension::length && reading.value < 0) entry.reject("it cannot be negative");
+  if (dimension == Dimension::length && reading.value < 0 && !options.quantity)
+    entry.reject("it cannot be negative");
 }
 
 models::Reading read_single(const Section& section, const models::InspectionMethod& method,
@@ -69,14 +78,9 @@ models::Reading read_single(const Section& section, const models::InspectionMeth
   if (kind.timed) section.require("time");
   if (kind.cored) section.require("depth");
   models::Reading reading = shared_reading(options);
-  const ReadingSource source{study.inputs.front().file.string(), study.warnings};
-  // The checks that a table's readings get, each at the line of its key.
-  const auto at = [&](const Entry& entry) {
-    std::vector<models::Reading> alone{reading};
-    alone[0].line = entry.line();
-    return alone;
-  };
-  if (const auto time = section.find("time")) check_times(at(*time), "", source);
+  // The checks that a table's readings get, each at the place of its key.
+  if (const auto time = section.find("time"))
+    check_times({reading}, "", {time->place(), study.warnings});
   if (models::exact_range(method) != nullptr) return reading;
   if (kind.dimension == Dimension::none) {
     reading.value = section.require("indicated").boolean() ? 1 : 0;
@@ -84,15 +88,17 @@ models::Reading read_single(const Section& section, const models::InspectionMeth
   }
   const Entry value = section.require_one({"value", "below", "above"});
   read_single_value(value, options, reading);
+  if (options.quantity) return reading;
+  const ReadingSource source{value.place(), study.warnings};
   const auto unit_of = [](const Entry& entry) {
     return parse_unit(entry.is_text() ? split_unit(entry.text()).unit : "").name;
   };
   if (kind.dimension == Dimension::length)
-    check_lengths(options.kind, at(value), unit_of(value), source);
+    check_lengths(options.kind, {reading}, unit_of(value), source);
   if (kind.dimension == Dimension::chloride)
-    check_contents(at(value), study.chloride, "", unit_of(section.require("depth")), source);
+    check_contents({reading}, study.chloride, "", unit_of(section.require("depth")), source);
   if (kind.dimension == Dimension::potential) {
-    check_potentials(at(value), offset,
+    check_potentials({reading}, offset,
                      fmt::format(R"(write value = "{:g} mV")", -reading.value / models::millivolt),
                      source);
   }
@@ -174,7 +180,7 @@ std::vector<std::string> read_file(const Section& section, ReadingOptions option
   if (const auto unit = section.find("unit")) {
     unit->checked([&] {
       const std::string name = parse_unit_setting(unit->text()).name;
-      return models::conversion(name, reading_dimension(options.kind), study.chloride);
+      return models::conversion(name, options.dimension(), options.chloride);
     });
     if (!options.table.units.emplace(options.kind, unit->text()).second) {
       unit->fail("unit and units both give the unit of the readings; keep one");
@@ -194,12 +200,13 @@ std::vector<std::string> read_file(const Section& section, ReadingOptions option
   if (const auto depth = section.find("skip_depth"))
     options.skip_depth = depth->non_negative(Dimension::length);
   const auto file = existing_file(section.require("file"));
-  const auto grid = std::make_shared<const Grid>(read_grid(file, options.table.sheet));
+  const auto grid =
+      std::make_shared<const Grid>(read_grid(file, options.table.sheet, options.table.sources));
   ReadingTable table = read_readings(grid, options);
   for (const StatedElectrode& stated : table.electrodes) {
     check_electrode(section.require("electrode"), offset, stated, table.warnings);
   }
-  if (reading_dimension(options.kind) == Dimension::potential) {
+  if (options.dimension() == Dimension::potential) {
     const std::string remedy = fmt::format(
         R"(set unit = "{}{}")", table.unit.factor < 0 ? "+" : "-", table.unit.unsigned_name());
     check_potentials(table.readings, offset, remedy, {grid->name(), table.warnings});
@@ -242,13 +249,16 @@ double read_potential(const Entry& entry) {
   return volts;
 }
 
-std::vector<std::string> read_inspection_readings(const Section& section, const std::string& kind,
-                                                  Study& study, StudyInspection& made) {
+std::vector<std::string> read_inspection_readings(const Section& section, Study& study,
+                                                  StudyInspection& made) {
   models::Inspection& inspection = made.inspection;
-  const Dimension dimension = reading_dimension(kind);
+  const Dimension dimension = models::kind_of(inspection.method).dimension;
+  const bool is_detection = models::size_detection(inspection.method) != nullptr;
   const double offset = dimension == Dimension::potential ? read_electrode(section) : 0;
-  if (models::ReadingModel::of(inspection.method) ||
-      models::rate_model(inspection.method) != nullptr) {
+  if (is_detection) {
+    section.require_one({"indicated", "file"});
+  } else if (models::ReadingModel::of(inspection.method) ||
+             models::rate_model(inspection.method) != nullptr) {
     section.require_one({"value", "below", "above", "file"});
   } else if (models::StateModel::of(inspection.method)) {
     section.require_one(dimension == Dimension::none
@@ -256,7 +266,7 @@ std::vector<std::string> read_inspection_readings(const Section& section, const 
                             : std::vector<std::string>{"value", "file"});
   }
   if (!section.has("share")) section.forbid({"places"}, "has a use only with share");
-  const ReadingOptions options = read_circumstances(section, kind, study);
+  const ReadingOptions options = read_circumstances(section, inspection.method, study);
   std::vector<std::string> zones;
   if (section.has("file")) {
     zones = read_file(section, options, offset, study, made);
@@ -266,7 +276,12 @@ std::vector<std::string> read_inspection_readings(const Section& section, const 
     inspection.readings = {read_single(section, inspection.method, options, offset, study)};
     inspection.mapped = options.position.has_value();
   }
-  for (models::Reading& reading : inspection.readings) reading.value += offset;
+  for (models::Reading& reading : inspection.readings) {
+    reading.value += offset;
+    if (!is_detection) continue;
+    reading.above = std::exchange(reading.value, 0) != 0;
+    reading.below = !reading.above;
+  }
   return zones;
 }
 

@@ -5,7 +5,7 @@ namespace brine::io {
 void read_repair(const Section& section, Study& study) {
   section.allow_only({"stage", "time", "threshold", "margin", "least_area"});
   RepairSettings repair;
-  if (const auto stage = section.find("stage")) repair.stage = read_stage(*stage);
+  if (const auto stage = section.find("stage")) repair.stage = read_stage(*stage, study);
   if (const auto time = section.find("time")) {
     repair.time = read_time(*time, study);
     if (repair.time < study.today.value_or(0) * (1 - 1e-9)) time->reject("that is before today");

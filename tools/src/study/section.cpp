@@ -7,22 +7,46 @@
 
 #include "brine/base/internal/text.hpp"
 #include "study/toml_value.hpp"
+#include "tables/cells/cell.hpp"
 
 namespace brine::io {
 
 struct StudySource {
   std::filesystem::path file;
   TomlValue root;
+  bool is_json = false;
+  const Sources* sources = nullptr;
 };
+
+namespace {
+
+/// Such as ".inspection[0].error".
+std::optional<std::string> keys_to(const TomlValue& wanted, const TomlValue& from) {
+  if (&from == &wanted) return "";
+  for (std::size_t i = 0; i < from.items.size(); ++i) {
+    const auto rest = keys_to(wanted, from.items[i]);
+    if (rest)
+      return (from.kind == TomlValue::Kind::list ? fmt::format("[{}]", i)
+                                                 : "." + from.items[i].key) +
+             *rest;
+  }
+  return std::nullopt;
+}
+
+}  // namespace
 
 Entry::Entry(std::shared_ptr<const StudySource> source, const TomlValue& value)
     : source_(std::move(source)), value_(&value) {}
 
 const std::string& Entry::key() const { return value_->key; }
 
-std::size_t Entry::line() const { return std::max<std::size_t>(value_->line, 1); }
+std::string Entry::place() const {
+  if (source_->is_json)
+    return source_->file.string() + keys_to(*value_, source_->root).value_or("");
+  return fmt::format("{}:{}", source_->file.string(), std::max<std::size_t>(value_->line, 1));
+}
 
-std::string Entry::place() const { return fmt::format("{}:{}", source_->file.string(), line()); }
+const Sources* Entry::sources() const { return source_->sources; }
 
 std::string Entry::written() const {
   if (is_text()) return fmt::format("\"{:.200}\"", value_->text);
@@ -41,7 +65,8 @@ void Entry::reject(const std::string& rule) const {
 
 void Entry::fail_with(const InputError& error) const {
   const std::string message = error.what();
-  if (message.starts_with(source_->file.string() + ":")) throw InputError(message);
+  if (message.starts_with(source_->file.string() + (source_->is_json ? "" : ":")))
+    throw InputError(message);
   if (message.starts_with(key() + " ")) fail(message);
   if (is_section() || is_list()) fail(key() + ": " + message);
   reject(message);
@@ -139,9 +164,12 @@ Section Entry::section() const {
   return Section(*this);
 }
 
-Section Section::parse(const std::string& text, const std::filesystem::path& file) {
-  const auto source =
-      std::make_shared<const StudySource>(StudySource{file, parse_toml(text, file.string())});
+Section Section::parse(const std::string& text, const std::filesystem::path& file,
+                       const Sources* sources) {
+  const bool is_json = sources != nullptr && sources->studies.contains(file.string()) &&
+                       trimmed(text).starts_with('{');
+  const auto source = std::make_shared<const StudySource>(StudySource{
+      file, (is_json ? parse_json : parse_toml)(text, file.string()), is_json, sources});
   return Section(Entry(source, source->root));
 }
 

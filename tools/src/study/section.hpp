@@ -11,6 +11,7 @@
 #include "brine/base/diagnostics.hpp"
 #include "brine/models/distribution.hpp"
 #include "brine/models/units.hpp"
+#include "brine/tools/sources.hpp"
 
 /// Typed access to a study file. Every InputError thrown here starts with "file:line: ".
 namespace brine::io {
@@ -25,9 +26,10 @@ class Entry {
   Entry(std::shared_ptr<const StudySource> source, const TomlValue& value);
 
   const std::string& key() const;
-  std::size_t line() const;
-  /// Such as "pier.toml:31".
+  /// Such as "pier.toml:31", or "<study>.inspection[0].error" in JSON.
   std::string place() const;
+  /// Null if all comes from files.
+  const Sources* sources() const;
   /// The value much as it stands in the file.
   std::string written() const;
 
@@ -90,8 +92,9 @@ class Entry {
 class Section {
  public:
   explicit Section(Entry entry) : entry_(std::move(entry)) {}
-  /// `text` is the content of `file`, in UTF-8.
-  static Section parse(const std::string& text, const std::filesystem::path& file);
+  /// `text` is the content of `file`, in UTF-8. Any `sources` must outlive the section.
+  static Section parse(const std::string& text, const std::filesystem::path& file,
+                       const Sources* sources = nullptr);
 
   /// Fails at the first key that is not among `known`, with the nearest that is. Call it first, so
   /// that a misspelt key is not reported as a missing one.

@@ -12,7 +12,8 @@
 namespace brine::io {
 
 /// `text` is the content of `file`, in UTF-8.
-Study parse_study(const std::string& text, const std::filesystem::path& file);
+Study parse_study(const std::string& text, const std::filesystem::path& file,
+                  const Sources& sources = {});
 
 /// The zones that an inspection was made in.
 struct ReadingZones {
@@ -49,7 +50,7 @@ double read_migration_tests(const Section& section, Study& study);
 /// The keys that describe a concrete.
 std::vector<std::string> concrete_keys();
 
-models::Stage read_stage(const Entry& entry);
+models::Stage read_stage(const Entry& entry, const Study& study);
 
 /// `vary`, `common` and `procedure`.
 void read_calibration_choices(const Section& section, const models::Model& model,

@@ -2,10 +2,10 @@
 
 #include <algorithm>
 #include <cmath>
-#include <functional>
 
 #include "brine/base/internal/text.hpp"
 #include "brine/models/internal/carbonation_model.hpp"
+#include "brine/models/internal/own_quantities.hpp"
 #include "brine/models/internal/stages.hpp"
 #include "brine/models/internal/wording.hpp"
 #include "study/sections.hpp"
@@ -54,11 +54,19 @@ bool names_concrete(const Section& root) {
          std::ranges::any_of(zones, [](const Section& zone) { return zone.has("concrete"); });
 }
 
-void read_model(const Section& section,
-                const std::function<const models::Model&(std::string_view)>& find, Study& study) {
-  section.allow_only({"name", "chloride_unit", "binder_content", "concrete_density"});
-  const Entry name = section.require("name");
-  study.prior = name.checked([&] { return models::Prior(find(lower_case(name.text()))); });
+/// A study that is given a model cannot name another, nor ask for what only the built-in ones have.
+void take_model(const Section& root, const std::shared_ptr<const models::Model>& model,
+                Study& study) {
+  study.prior = models::Prior(*model);
+  const auto name = root.has("model") ? root.require("model").section().find("name") : std::nullopt;
+  if (name && lower_case(name->text()) != lower_case(model->name()))
+    name->reject("the model that was given with the study is " + model->name());
+  if (models::as_damage_model(*model) != nullptr)
+    root.forbid({"calibrate", "design"}, "has a use only with the built-in models");
+  if (names_concrete(root)) root.entry().fail("concrete has a use only with the built-in models");
+}
+
+void read_chloride_basis(const Section& section, Study& study) {
   if (models::is_carbonation(study.prior.model()))
     section.forbid({"chloride_unit", "binder_content", "concrete_density"},
                    "has no use in a study of carbonation");
@@ -110,7 +118,8 @@ void read_target(const Entry& entry, Study& study) {
         {"implausible_value",
          fmt::format("{0}: the service life ends only when {1} has a probability of {2:g}; if that "
                      "is the wanted probability of no {1}, set target_probability = {3:g}",
-                     entry.place(), models::stage_name(study.limit_state), value, 1 - value)});
+                     entry.place(), models::stage_name(study.limit_state, study.prior.model()),
+                     value, 1 - value)});
     return;
   }
   if (std::abs(value) > largest_index) {
@@ -132,7 +141,7 @@ void read_target(const Entry& entry, Study& study) {
 void read_predict(const Section& section, Study& study) {
   section.allow_only(
       {"times", "target_reliability", "target_probability", "tolerance", "at", "limit_state"});
-  if (const auto stage = section.find("limit_state")) study.limit_state = read_stage(*stage);
+  if (const auto stage = section.find("limit_state")) study.limit_state = read_stage(*stage, study);
   if (const auto at = section.find("at")) {
     study.at = read_covariate_values(*at, study.calibrate.value_or(CalibrateSettings()).covariates,
                                      study.zone_column);
@@ -157,13 +166,16 @@ std::string study_summary(const Study& study) {
 
 }  // namespace
 
-models::Stage read_stage(const Entry& entry) {
+models::Stage read_stage(const Entry& entry, const Study& study) {
+  if (const auto* own = models::as_damage_model(study.prior.model()))
+    return static_cast<models::Stage>(entry.choice({own->description().limit_state}));
   return static_cast<models::Stage>(
       entry.choice({models::stage_names.begin(), models::stage_names.end()}));
 }
 
-Study parse_study(const std::string& text, const std::filesystem::path& file) {
-  const Section root = Section::parse(text, file);
+Study parse_study(const std::string& text, const std::filesystem::path& file,
+                  const Sources& sources) {
+  const Section root = Section::parse(text, file, &sources);
   check_format(root);
   root.allow_only({"format", "model", "parameters", "calibrate", "predict", "inspection", "system",
                    "plan", "structure", "concrete", "design", "repair"});
@@ -173,7 +185,16 @@ Study parse_study(const std::string& text, const std::filesystem::path& file) {
   const bool is_whole = root.has("design") || names_concrete(root) || may_be_of_whole_life(text);
   const auto find_model = is_whole ? models::find_whole_life_model : models::find_model;
   study.prior = models::Prior(find_model("fick"));
-  if (const auto model = root.find("model")) read_model(model->section(), find_model, study);
+  if (const auto model = root.find("model")) {
+    model->section().allow_only({"name", "chloride_unit", "binder_content", "concrete_density"});
+  }
+  if (sources.model) {
+    take_model(root, sources.model, study);
+  } else if (root.has("model")) {
+    const Entry name = root.require("model").section().require("name");
+    study.prior = name.checked([&] { return models::Prior(find_model(lower_case(name.text()))); });
+  }
+  if (const auto model = root.find("model")) read_chloride_basis(model->section(), study);
   const auto structure = root.find("structure");
   if (structure) read_structure(structure->section(), study);
   // The profiles come first, because they give the chloride unit when the study does not.
@@ -200,8 +221,16 @@ Study parse_study(const std::string& text, const std::filesystem::path& file) {
 
 namespace brine {
 
-Study read_study(const std::filesystem::path& file) {
-  return io::parse_study(io::read_text(file, io::limits::study_bytes), file);
+Study read_study(const std::filesystem::path& file) { return read_study(file, {}); }
+
+Study read_study(const std::filesystem::path& file, const Sources& sources) {
+  const auto held = sources.studies.find(file.string());
+  Study study = io::parse_study(
+      held != sources.studies.end() ? held->second : io::read_text(file, io::limits::study_bytes),
+      file, sources);
+  // Priors that were read for zones and groups keep the model alive through this one.
+  if (sources.model) study.prior = study.prior.with_model(sources.model);
+  return study;
 }
 
 }  // namespace brine

@@ -48,7 +48,7 @@ std::vector<std::string> read_cell_texts(const Entry& entry) {
 }
 
 TableOptions read_table_options(const Section& section, const std::vector<std::string>& names) {
-  TableOptions options;
+  TableOptions options{.sources = section.entry().sources()};
   if (const auto sheet = section.find("sheet")) options.sheet = sheet->text();
   if (const auto decimal = section.find("decimal")) {
     options.decimal = decimal->choice({".", ",", "point", "comma"}) % 2 == 0 ? '.' : ',';
@@ -68,6 +68,7 @@ TableOptions read_table_options(const Section& section, const std::vector<std::s
 
 std::filesystem::path existing_file(const Entry& entry) {
   auto file = entry.path();
+  if (entry.sources() != nullptr && entry.sources()->tables.contains(file.string())) return file;
   std::error_code error;
   if (std::filesystem::exists(file, error)) return file;
   const std::string hint = suggestion(file.filename().string(), files_beside(file));

@@ -81,7 +81,7 @@ models::Reading reading_at_share(const std::vector<models::Reading>& readings, d
 }
 
 std::string reading_place(const std::string& file, const models::Reading& reading) {
-  return fmt::format("{}:{}", file, reading.line);
+  return reading.line > 0 ? fmt::format("{}:{}", file, reading.line) : file;
 }
 
 }  // namespace

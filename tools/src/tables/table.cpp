@@ -178,7 +178,7 @@ std::optional<bool> Table::yes_or_no(std::size_t row, std::size_t column) const 
 }
 
 Table read_table(const std::filesystem::path& file, const TableOptions& options) {
-  return {std::make_shared<const Grid>(read_grid(file, options.sheet)), options};
+  return {std::make_shared<const Grid>(read_grid(file, options.sheet, options.sources)), options};
 }
 
 std::vector<std::size_t> complete_rows(const Table& table, const std::vector<std::size_t>& columns,

@@ -41,6 +41,8 @@ struct TableOptions {
   bool takes_columns = true;
   /// The calendar year in which exposure began, from which years and dates are then counted.
   std::optional<double> built = {};
+  /// Any tables in memory, which must outlive the reading.
+  const Sources* sources = nullptr;
 };
 
 struct UsedColumn {

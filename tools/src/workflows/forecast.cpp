@@ -16,8 +16,9 @@ void require_times(const Study& study) {
 }
 
 void require_limit_state(const models::Prior& prior, const Study& study) {
-  models::require_stage(prior, study.limit_state,
-                        "the limit state " + models::stage_name(study.limit_state));
+  models::require_stage(
+      prior, study.limit_state,
+      "the limit state " + models::stage_name(study.limit_state, study.prior.model()));
 }
 
 models::Prior at_limit_state(const models::Prior& prior, const Study& study) {

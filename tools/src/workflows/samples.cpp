@@ -8,6 +8,7 @@
 
 #include "brine/cpt/internal/calibration.hpp"
 #include "brine/models/internal/inspection_kind.hpp"
+#include "brine/models/internal/own_quantities.hpp"
 #include "brine/models/internal/survey_checks.hpp"
 #include "workflows/core_fit.hpp"
 
@@ -66,6 +67,12 @@ bool is_sample(const StudyInspection& given, const models::Inspection& inspectio
   if (models::kind_of(inspection.method).cored) return false;
   const std::size_t count = most_at_one_time(inspection);
   if (count < 2) return false;
+  if (models::seen_quantity(inspection.method) != nullptr) {
+    throw InputError(
+        fmt::format("{}: {} of its readings have one time and no positions; give x and y, or set "
+                    "repeats = true if they are of one place",
+                    inspection.name, count));
+  }
   if (models::rate_model(inspection.method) != nullptr) {
     throw InputError(
         fmt::format("{}: its {} readings have no positions; give x and y, or set sample = true if "

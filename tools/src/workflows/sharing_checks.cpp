@@ -5,6 +5,7 @@
 #include <algorithm>
 
 #include "brine/models/internal/inspection_kind.hpp"
+#include "brine/models/internal/own_quantities.hpp"
 #include "brine/models/internal/survey_checks.hpp"
 #include "workflows/core_fit.hpp"
 
@@ -13,6 +14,7 @@ namespace {
 
 /// The one that makes corrosion patchy.
 const char* leading_parameter(const models::Model& model) {
+  if (models::as_damage_model(model) != nullptr) return "a parameter";
   for (const char* name : {"carbonation_rate", "inverse_resistance"}) {
     if (model.find_parameter(name)) return name;
   }

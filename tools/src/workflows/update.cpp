@@ -67,7 +67,7 @@ void warn_of_no_failures(const Study& study, Update& result) {
       {"no_failures",
        fmt::format("no sample has reached {} at {}, so the 0 there says only that the probability "
                    "is under about {:.1g}; use the method bn",
-                   models::stage_name(study.limit_state), listed_years(times),
+                   models::stage_name(study.limit_state, study.prior.model()), listed_years(times),
                    3 / result.sampling->effective_samples)});
 }
 

@@ -1,7 +1,9 @@
 #pragma once
 
+#include <atomic>
 #include <cstddef>
 #include <cstdint>
+#include <exception>
 #include <functional>
 #include <memory>
 #include <string_view>
@@ -23,6 +25,25 @@ class ThreadLimit {
 
  private:
   std::shared_ptr<void> control_;
+};
+
+/// What work throws when it was asked to stop.
+class Stopped : public std::exception {
+ public:
+  const char* what() const noexcept override { return "the work was stopped"; }
+};
+
+/// For as long as it lives, work that this thread starts throws Stopped soon after any thread sets
+/// the flag. Other threads' work goes on.
+class StopScope {
+ public:
+  explicit StopScope(const std::atomic<bool>* flag);
+  StopScope(const StopScope&) = delete;
+  StopScope& operator=(const StopScope&) = delete;
+  ~StopScope();
+
+ private:
+  const std::atomic<bool>* outer_;
 };
 
 std::string_view version();

@@ -50,6 +50,8 @@ struct ParameterInfo {
   double max = std::numeric_limits<double>::infinity();
   /// Parameters that must be given when this one is.
   std::vector<std::string> needs;
+  /// Of Dimension::own, such as "MPa".
+  std::string unit = {};
 };
 
 /// The limit states, in the order in which they are reached.

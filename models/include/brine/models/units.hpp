@@ -31,7 +31,9 @@ enum class Dimension {
   inverse_resistance,
   /// Of a gas, in kg/m3.
   concentration,
-  area
+  area,
+  /// Any other, which is never converted. The `unit` of the basis names it.
+  own
 };
 
 /// The unit that chloride contents are held in, and what is known for converting others to it.

@@ -2,6 +2,7 @@
 
 #include "brine/models/internal/carbonation_model.hpp"
 #include "brine/models/internal/inspection_kind.hpp"
+#include "brine/models/internal/own_quantities.hpp"
 #include "brine/models/internal/slice.hpp"
 
 namespace brine::models {
@@ -39,6 +40,9 @@ class ChlorideKind final : public InspectionKind {
   }
 
   void check_prior(const Prior& prior) const override {
+    const DamageModel* own = as_damage_model(prior.model());
+    if (own != nullptr && !own->description().has_chloride)
+      throw InputError("the model " + own->name() + " does not compute chloride contents");
     if (!is_carbonation(prior.model())) return;
     throw InputError(
         "a chloride reading says nothing to a model of carbonation; assess chloride in a study of "

@@ -1,4 +1,5 @@
 #include "brine/models/internal/inspection_kind.hpp"
+#include "brine/models/internal/own_quantities.hpp"
 
 namespace brine::models {
 namespace {
@@ -19,6 +20,12 @@ class CoverKind final : public InspectionKind {
   std::optional<ReadingModel> reading_model(const InspectionMethod& method) const override {
     const auto& survey = std::get<CoverSurvey>(method);
     return ReadingModel(survey.error, survey.relative_error);
+  }
+
+  void check_prior(const Prior& prior) const override {
+    const DamageModel* own = as_damage_model(prior.model());
+    if (own != nullptr && !own->has_cover())
+      throw InputError("the model " + own->name() + " has no cover");
   }
 };
 

@@ -16,12 +16,14 @@ const InspectionKind& potential_kind();
 const InspectionKind& bound_kind();
 const InspectionKind& carbonation_kind();
 const InspectionKind& corrosion_rate_kind();
+const InspectionKind& quantity_kind(Dimension dimension);
 
 const InspectionKind& find_kind(std::string_view name) {
   std::vector<std::string> names;
   for (const InspectionKind* kind :
        {&cover_kind(), &chloride_kind(), &indication_kind(), &potential_kind(), &bound_kind(),
-        &carbonation_kind(), &corrosion_rate_kind()}) {
+        &carbonation_kind(), &corrosion_rate_kind(), &quantity_kind(Dimension::own),
+        &quantity_kind(Dimension::none)}) {
     if (kind->name == name) return *kind;
     names.emplace_back(kind->name);
   }

@@ -2,6 +2,7 @@
 
 #include <optional>
 #include <string>
+#include <string_view>
 #include <utility>
 #include <vector>
 
@@ -41,6 +42,10 @@ struct Inference {
   std::vector<CaseAnswer> answers;
   Warnings warnings;
 };
+
+/// A state, or an interval of states written `FIRST..LAST`.
+bn::Observation parse_state(const bn::Network& network, bn::VariableId variable,
+                            std::string_view text);
 
 /// Exact posteriors of any discrete network, for each case.
 Inference infer(bn::Network network, std::vector<InferCase> cases, const InferOptions& options = {},

@@ -199,7 +199,8 @@ class CaseReader {
     const bool last = row + 1 == grid_.rows();
     const std::size_t line = grid_.line(row);
     if (grid_.source.separator == 0 || grid_.width(header_) == 1) {
-      std::vector<std::size_t> lines(last ? 0 : std::max(grid_.line(row + 1), line + 1) - line - 1);
+      const std::size_t next = last ? grid_.source.last_line + 1 : grid_.line(row + 1);
+      std::vector<std::size_t> lines(std::max(next, line + 1) - line - 1);
       std::iota(lines.begin(), lines.end(), line + 1);
       return lines;
     }
@@ -218,10 +219,19 @@ class CaseReader {
 
 }  // namespace
 
-CaseTable read_cases(const std::filesystem::path& file, const bn::Network& network,
-                     const std::optional<std::string>& sheet) {
-  const Grid grid = read_grid(file, sheet);
+CaseTable read_cases(const Grid& grid, const bn::Network& network) {
   return CaseReader(grid, network).read();
 }
 
 }  // namespace brine::io
+
+namespace brine {
+
+std::vector<InferCase> read_cases(const DataTable& table, const std::string& name,
+                                  const bn::Network& network) {
+  io::CaseTable read = io::read_cases(io::grid_of(table, name), network);
+  if (read.record.left_out.empty()) return std::move(read.cases);
+  throw InputError(fmt::format("{}: not every row is a case: {}", name, read.record.left_out[0]));
+}
+
+}  // namespace brine

@@ -7,6 +7,7 @@
 
 #include "brine/tools/infer.hpp"
 #include "brine/tools/study.hpp"
+#include "tables/files/grid.hpp"
 
 namespace brine::io {
 
@@ -18,7 +19,6 @@ struct CaseTable {
 
 /// A column for each variable, and a blank where it is not observed. A column that is no variable's
 /// is an error, unless it is headed "case" or "id".
-CaseTable read_cases(const std::filesystem::path& file, const bn::Network& network,
-                     const std::optional<std::string>& sheet);
+CaseTable read_cases(const Grid& grid, const bn::Network& network);
 
 }  // namespace brine::io

@@ -13,22 +13,6 @@ bool has_state(const bn::Network& network, bn::VariableId variable, std::string_
   return std::find(states.begin(), states.end(), name) != states.end();
 }
 
-bn::Observation parse_state(const bn::Network& network, bn::VariableId variable,
-                            std::string_view text) {
-  const std::size_t dots = text.find("..");
-  if (dots == std::string_view::npos || has_state(network, variable, text)) {
-    const std::size_t state = network.state(variable, text);
-    return {variable, bn::Observation::Kind::hard, state, state, {}};
-  }
-  const std::string_view first = trimmed(text.substr(0, dots));
-  const std::string_view last = trimmed(text.substr(dots + 2));
-  bn::Observation interval{
-      variable, bn::Observation::Kind::interval, first.empty() ? 0 : network.state(variable, first),
-      last.empty() ? network.state_count(variable) - 1 : network.state(variable, last)};
-  bn::check_observation(network, interval);
-  return interval;
-}
-
 bn::Observation parse_observation(const bn::Network& network, std::string_view text,
                                   bn::Observation::Kind kind) {
   // Both names may hold the sign, as in `pH=>=7.5`.
@@ -61,3 +45,23 @@ std::vector<bn::VariableId> parse_variables(const bn::Network& network, std::str
 }
 
 }  // namespace brine::io
+
+namespace brine {
+
+bn::Observation parse_state(const bn::Network& network, bn::VariableId variable,
+                            std::string_view text) {
+  const std::size_t dots = text.find("..");
+  if (dots == std::string_view::npos || io::has_state(network, variable, text)) {
+    const std::size_t state = network.state(variable, text);
+    return {variable, bn::Observation::Kind::hard, state, state, {}};
+  }
+  const std::string_view first = io::trimmed(text.substr(0, dots));
+  const std::string_view last = io::trimmed(text.substr(dots + 2));
+  bn::Observation interval{
+      variable, bn::Observation::Kind::interval, first.empty() ? 0 : network.state(variable, first),
+      last.empty() ? network.state_count(variable) - 1 : network.state(variable, last)};
+  bn::check_observation(network, interval);
+  return interval;
+}
+
+}  // namespace brine

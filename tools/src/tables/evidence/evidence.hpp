@@ -11,10 +11,6 @@ namespace brine::io {
 
 bool has_state(const bn::Network& network, bn::VariableId variable, std::string_view name);
 
-/// A state, or an interval of states written `FIRST..LAST`.
-bn::Observation parse_state(const bn::Network& network, bn::VariableId variable,
-                            std::string_view text);
-
 /// `NAME=STATE` for hard evidence; `NAME=0.2,0.8` for a likelihood or Jeffrey's.
 bn::Observation parse_observation(const bn::Network& network, std::string_view text,
                                   bn::Observation::Kind kind);

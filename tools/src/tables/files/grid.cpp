@@ -3,9 +3,11 @@
 #include <fmt/core.h>
 
 #include <algorithm>
+#include <cmath>
 #include <utility>
 
 #include "brine/base/diagnostics.hpp"
+#include "brine/base/internal/parallel.hpp"
 #include "brine/base/internal/text.hpp"
 #include "brine/models/internal/wording.hpp"
 #include "tables/cells/cell.hpp"
@@ -58,6 +60,7 @@ void Grid::add_cell(std::string_view text, bool stored_number) {
 }
 
 void Grid::end_row(std::size_t line) {
+  stop_if_asked();
   for (const Marking marking : open_markings_) marked_[marking].push_back(line);
   open_markings_.clear();
   const std::size_t start = row_starts_.back();
@@ -116,16 +119,54 @@ std::string Grid::row_text(std::size_t row) const {
 
 std::string Grid::excerpt(std::size_t row) const { return in_quotes(row_text(row)); }
 
-Grid read_grid(const std::filesystem::path& file, const std::optional<std::string>& sheet) {
+Grid grid_of(const DataTable& table, const std::filesystem::path& name) {
+  Grid grid({.file = name});
+  const std::size_t rows = table.empty() ? 0 : table[0].numbers.size();
+  for (const DataColumn& column : table) {
+    if (column.numbers.size() == rows && (column.texts.empty() || column.texts.size() == rows))
+      continue;
+    throw InputError(fmt::format("{}: the column {} does not have the {} of the first", grid.name(),
+                                 in_quotes(column.heading), models::format_count(rows, "row")));
+  }
+  std::size_t& line = grid.source.last_line;
+  if (std::ranges::any_of(table,
+                          [](const DataColumn& column) { return !column.heading.empty(); })) {
+    for (const DataColumn& column : table) grid.add_cell(on_one_line(column.heading));
+    grid.end_row(++line);
+  }
+  for (std::size_t row = 0; row < rows; ++row) {
+    for (const auto& [heading, numbers, texts] : table) {
+      if (std::isnan(numbers[row])) {
+        grid.add_cell(texts.empty() ? "" : on_one_line(texts[row]));
+      } else {
+        grid.add_cell(fmt::format("{}", numbers[row]), std::isfinite(numbers[row]));
+      }
+    }
+    grid.end_row(++line);
+  }
+  if (grid.rows() == 0) throw InputError(grid.name() + ": it is empty");
+  return grid;
+}
+
+Grid read_grid(const std::filesystem::path& file, const std::optional<std::string>& sheet,
+               const Sources* sources) {
+  const auto refuse_sheet = [&] {
+    if (!sheet) return;
+    throw InputError(fmt::format("{}: the sheet \"{}\" is asked for, but this is not a workbook",
+                                 file.string(), *sheet));
+  };
+  if (sources != nullptr && sources->tables.contains(file.string())) {
+    refuse_sheet();
+    return grid_of(sources->tables.at(file.string()), file);
+  }
   std::string bytes = read_bytes(file, limits::table_bytes);
   std::unique_ptr<Workbook> workbook;
   if (bytes.starts_with(compound_file_mark)) {
     workbook = open_xls(bytes, file);
   } else if (bytes.starts_with("PK\x03\x04")) {
     workbook = open_xlsx(std::exchange(bytes, {}), file);
-  } else if (sheet) {
-    throw InputError(fmt::format("{}: the sheet \"{}\" is asked for, but this is not a workbook",
-                                 file.string(), *sheet));
+  } else {
+    refuse_sheet();
   }
   Grid grid =
       workbook ? read_sheet(*workbook, file, sheet) : parse_delimited(std::move(bytes), file);

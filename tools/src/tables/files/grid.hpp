@@ -9,6 +9,7 @@
 #include <string>
 #include <string_view>
 #include <vector>
+#include "brine/tools/sources.hpp"
 
 namespace brine::io {
 
@@ -40,6 +41,8 @@ class Grid {
     std::vector<std::string> other_sheets;
     /// The sheet has formulas, and was saved without calculating them anew.
     bool stale_formulas = false;
+    /// Known only for a table from memory, where blank rows at the end are rows too.
+    std::size_t last_line = 0;
   };
 
   explicit Grid(Source from) : source(std::move(from)) {}
@@ -101,8 +104,11 @@ class Grid {
   std::map<Marking, std::vector<std::uint32_t>> marked_;
 };
 
-/// Text or a workbook, told apart by their content.
-Grid read_grid(const std::filesystem::path& file, const std::optional<std::string>& sheet);
+/// One of the `sources`; or else text or a workbook, told apart by their content.
+Grid read_grid(const std::filesystem::path& file, const std::optional<std::string>& sheet,
+               const Sources* sources = nullptr);
+
+Grid grid_of(const DataTable& table, const std::filesystem::path& name);
 
 Grid parse_delimited(std::string bytes, const std::filesystem::path& file);
 

@@ -55,8 +55,8 @@ class MatrixReader {
     result_.grid = {site_edge(across, frame_.column_labels), site_edge(down, frame_.row_labels),
                     rows_are_x};
     const CellFormat format = cell_format();
-    const double scale = table_conversion(format.unit, reading_dimension(options_.kind),
-                                          options_.chloride, place_, options_.kind)
+    const double scale = table_conversion(format.unit, options_.dimension(), options_.chloride,
+                                          place_, options_.kind)
                              .scale;
     LeftOut left_out = frame_.left_out;
     const bool skips_hidden = options_.table.hidden == Hidden::skip;
@@ -139,7 +139,7 @@ class MatrixReader {
 
   /// A length in the corner of a cover map may be the unit of the readings or of the labels.
   bool corner_gives_reading_unit() const {
-    if (corner_.unit.dimension != reading_dimension(options_.kind)) return false;
+    if (corner_.unit.dimension != options_.dimension()) return false;
     if (corner_.unit.dimension != Dimension::length || match(corner_, options_.kind) != Match::none)
       return true;
     return options_.spacing && lower_case(corner_.name).find_first_of("xy") == std::string::npos;
@@ -147,7 +147,7 @@ class MatrixReader {
 
   CellFormat cell_format() {
     CellFormat format{options_.kind};
-    const Dimension dimension = reading_dimension(options_.kind);
+    const Dimension dimension = options_.dimension();
     if (dimension == Dimension::none) return format;
     if (corner_gives_reading_unit()) format.unit = corner_.unit;
     format.unit.unclear_scale = corner_.unit.unclear_scale;

@@ -124,7 +124,7 @@ class FrameFinder {
     const Texts texts = row_texts(row);
     const StatedUnit unit = parse_scaled_unit(texts.back());
     if (looks_like_value(texts.back()) || !unit.is_known() ||
-        unit.dimension != reading_dimension(options_.kind) ||
+        unit.dimension != options_.dimension() ||
         std::count(texts.begin() + 1, texts.end(), texts.back()) + 1 < std::ssize(texts)) {
       return false;
     }

@@ -78,8 +78,7 @@ class PositionFinder {
     const auto given = options_.table.units.find(edge.axis);
     if (given == options_.table.units.end()) return stated;
     // In the corner of a cover map, a unit alone may be that of the covers.
-    if (reading_dimension(options_.kind) == Dimension::length &&
-        is_one_of(stated.name, "|mm|cm|in|"))
+    if (options_.dimension() == Dimension::length && is_one_of(stated.name, "|mm|cm|in|"))
       stated = {};
     for (const TitleUnit& entry : units_in_titles(evidence_.titles, edge.axis, Dimension::length)) {
       if (entry.is_explicit && !stated.is_known()) stated = entry.unit;

@@ -208,12 +208,14 @@ ReadingTable read_rows(Table& table, const ReadingOptions& options) {
   zones.add_role(used);
   std::vector<std::size_t> taken(used.size());
   std::ranges::transform(used, taken.begin(), &UsedColumn::column);
-  const std::size_t column = reading_column(table, options.kind, taken);
+  const auto named = options.quantity ? table.find_for("of", options.quantity->name) : std::nullopt;
+  const std::size_t column = named ? *named : reading_column(table, options.kind, taken);
   used.push_back({column, options.kind});
-  const Dimension dimension = reading_dimension(options.kind);
+  const Dimension dimension = options.dimension();
   const bool is_indication = dimension == Dimension::none;
   if (!is_indication) table.assign_role(column, options.kind);
-  const double scale = is_indication ? 1 : table.conversion(column, dimension).scale;
+  const double scale =
+      is_indication ? 1 : table.conversion(column, dimension, options.chloride).scale;
   ReadingTable result{{}, positions.is_mapped(), table.record(), table.warnings()};
   if (!is_indication) result.unit = table.stated_unit(column);
   if (options.kind == "potential") {
@@ -301,7 +303,9 @@ std::string describe_unit(const StatedUnit& unit) {
 
 }  // namespace
 
-Dimension reading_dimension(const std::string& kind) { return models::find_kind(kind).dimension; }
+Dimension ReadingOptions::dimension() const {
+  return quantity ? quantity->dimension : models::find_kind(kind).dimension;
+}
 
 std::vector<std::string> reading_columns(const std::string& kind) {
   std::vector<std::string> names{kind, "x", "y"};
@@ -344,7 +348,7 @@ ReadingTable read_readings(const std::shared_ptr<const Grid>& grid, const Readin
     throw InputError(grid->name() + ": it holds no complete reading" + sheet_hint(*grid));
   }
   const ReadingSource source{grid->name(), result.warnings};
-  if (reading_dimension(options.kind) == Dimension::length)
+  if (options.dimension() == Dimension::length && !options.quantity)
     check_lengths(options.kind, result.readings, result.unit.name, source);
   if (options.kind == "chloride" && frame) {
     check_contents(result.readings, options.chloride, result.unit.name, "", source);

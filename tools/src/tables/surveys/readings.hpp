@@ -44,6 +44,10 @@ struct ReadingOptions {
   double skip_depth = 0;
   /// The heading of the column of zones, if the study has one.
   std::string zone_column = {};
+  /// What a measurement is of. `chloride` is then its basis.
+  std::optional<models::ParameterInfo> quantity = {};
+
+  models::Dimension dimension() const;
 };
 
 struct ReadingTable {
@@ -57,8 +61,6 @@ struct ReadingTable {
   std::vector<std::string> zones = {};
   std::optional<SiteGrid> grid = {};
 };
-
-models::Dimension reading_dimension(const std::string& kind);
 
 /// The names that a study may give headings and units for.
 std::vector<std::string> reading_columns(const std::string& kind);

@@ -99,7 +99,7 @@ std::vector<double> likely_signals(const Table& table, std::size_t column) try {
 
 Table read_pod_table(const std::filesystem::path& file, TableOptions options,
                      const PodColumnNames& names) {
-  const auto grid = std::make_shared<const Grid>(read_grid(file, options.sheet));
+  const auto grid = std::make_shared<const Grid>(read_grid(file, options.sheet, options.sources));
   // Naming columns lets the header be told from the titles. It fails for a name that is not just
   // one column's, which find_pod_columns then explains.
   TableOptions named = options;

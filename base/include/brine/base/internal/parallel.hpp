@@ -15,4 +15,7 @@ void parallel_chunks(std::size_t count, std::size_t chunk,
 
 std::size_t thread_count();
 
+/// Throws Stopped if a StopScope asks for that. Parallel loops call it before each task.
+void stop_if_asked();
+
 }  // namespace brine

@@ -6,6 +6,7 @@
 #include <utility>
 #include <vector>
 
+#include "brine/base/internal/parallel.hpp"
 #include "brine/bn/internal/gaussian_field.hpp"
 
 /// Gibbs sampling of Gaussian fields whose sites each have a likelihood on their values in all the
@@ -18,6 +19,7 @@ namespace brine::bn {
 template <typename Visit>
 void in_batches(Sites sites, Visit&& visit) {
   constexpr std::size_t largest = 192;
+  stop_if_asked();
   for (std::size_t first = 0; first < sites.size(); first += largest)
     visit(sites.subspan(first, std::min(largest, sites.size() - first)), first);
 }

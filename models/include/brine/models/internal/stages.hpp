@@ -13,6 +13,9 @@ inline std::string stage_name(Stage stage) {
   return stage_names.at(static_cast<std::size_t>(stage));
 }
 
+/// As the model calls it.
+std::string stage_name(Stage stage, const Model& model);
+
 /// The same prior, of a model whose margin and front are those of the stage. Every method that
 /// finds the probability of depassivation then finds that of the stage.
 Prior at_stage(const Prior& prior, Stage stage);

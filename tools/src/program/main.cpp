@@ -4,12 +4,12 @@
 #include <iostream>
 
 #include "brine/base/internal/text.hpp"
+#include "cli/execute.hpp"
 #include "cli/parser.hpp"
-#include "cli/progress.hpp"
+#include "program/progress.hpp"
 #include "report/escape.hpp"
 #include "report/files.hpp"
 #include "report/plain_text.hpp"
-#include "report/results.hpp"
 
 namespace brine::cli {
 namespace {
@@ -39,74 +39,47 @@ std::string program_help(const std::vector<Command>& commands) {
          "Example:\n  brine init update\n  brine update update.toml --out results\n";
 }
 
-/// Removes the command's name from `words`. Flags may stand before it.
-const Command& take_command(const std::vector<Command>& commands, Words& words) {
-  Words names(commands.size());
-  std::ranges::transform(commands, names.begin(), &Command::name);
-  const auto last = words[0].starts_with('-') ? words.end() : words.begin() + 1;
-  const auto word = std::find_first_of(words.begin(), last, names.begin(), names.end());
-  if (word == last) {
-    if (words[0].starts_with('-')) names.insert(names.end(), {"--help", "--version"});
-    throw InputError(fmt::format("\"{}\" is not a command; {}\nSee \"brine --help\".", words[0],
-                                 suggestion(words[0], names)));
-  }
-  const Command& command = commands[std::ranges::find(names, *word) - names.begin()];
-  words.erase(word);
-  return command;
-}
-
 void print_warnings(const Warnings& warnings) {
   for (const Warning& warning : warnings) {
     std::cerr << "warning: " << report::printable(warning.message) << '\n';
   }
 }
 
-report::Document compute(const Command& command, Arguments arguments) {
+std::shared_ptr<const Output::Content> compute(const Command& command, Arguments arguments) {
   ProgressLine progress;
   if (!arguments.has("--quiet") && ProgressLine::has_terminal()) {
     arguments.execution.progress = [&](std::string_view task, double fraction) {
       progress.update(task, fraction);
     };
   }
-  return command.run(arguments);
+  return execute(command, arguments);
 }
 
-void run_command(const Command& command, const Arguments& arguments) {
-  constexpr std::size_t most_threads = 4096;
-  std::optional<ThreadLimit> limit;
-  if (const auto threads = arguments.count("--threads")) {
-    if (*threads == 0 || *threads > most_threads) {
-      throw InputError(fmt::format("--threads is {}; it must be 1 to {}", *threads, most_threads));
-    }
-    limit.emplace(*threads);
-  }
+void run_and_print(const Command& command, const Arguments& arguments) {
+  const std::optional<ThreadLimit> limit = thread_limit(arguments);
   const std::filesystem::path folder = arguments.text("--out");
   if (arguments.wants_report) report::check_folder(folder);
 
-  const report::Document document = compute(command, arguments);
-  const report::Provenance provenance{command.name, reproducing_line(command, arguments),
-                                      arguments.execution.seed};
+  const auto content = compute(command, arguments);
+  const Output output(content);
   const bool json = arguments.has("--json");
   const bool quiet = arguments.has("--quiet");
   // A warning is never lost: it is left off stderr only when the JSON holds it.
-  if (!(json && quiet)) print_warnings(document.warnings);
-  if (arguments.wants_report) print_warnings(report::write_results(folder, document, provenance));
-  if (json) return report::result_json(document, provenance).write(std::cout);
+  if (!(json && quiet)) print_warnings(output.warnings());
+  if (arguments.wants_report) print_warnings(output.save(folder));
+  if (json) return output.write_json(std::cout);
 
-  report::write_summary(std::cout, document);
-  if (quiet || (document.inputs.empty() && !arguments.wants_report)) return;
-  report::write_inputs(std::cout << '\n', document.inputs);
+  output.write_summary(std::cout);
+  const std::vector<InputRecord>& inputs = content->document.inputs;
+  if (quiet || (inputs.empty() && !arguments.wants_report)) return;
+  report::write_inputs(std::cout << '\n', inputs);
   if (arguments.wants_report) {
     std::cout << "Report: " << report::printable((folder / "report.html").string()) << '\n';
   }
 }
 
 ExitStatus dispatch(Words words) {
-  const std::vector<Command> commands{
-      fit_command(),    calibrate_command(), distribution_command(), predict_command(),
-      system_command(), update_command(),    errors_command(),       pod_command(),
-      plan_command(),   design_command(),    infer_command(),        convert_command(),
-      init_command()};
+  const std::vector<Command> commands = all_commands();
   if (words.empty()) {
     std::cerr << program_help(commands);
     return bad_input;
@@ -120,9 +93,7 @@ ExitStatus dispatch(Words words) {
   } else if (const Command& command = take_command(commands, words); wants_help) {
     std::cout << command_help(command, option_groups(command));
   } else {
-    Arguments arguments = parse_words(command, option_groups(command), std::move(words));
-    apply_common_options(command, arguments);
-    run_command(command, arguments);
+    run_and_print(command, read_arguments(command, std::move(words)));
   }
   if (!std::cout.flush()) throw InputError("cannot write to the standard output");
   return done;

@@ -1,0 +1,121 @@
+"""Deterioration models in Python."""
+
+import abc
+import math
+from collections.abc import Mapping
+from typing import Any, NamedTuple
+
+import numpy as np
+from numpy.typing import ArrayLike
+
+from ._errors import InputError
+from ._tables import Array
+
+
+class Parameter(NamedTuple):
+    """A parameter's unit, its value where a study gives none, and where it has a meaning."""
+
+    unit: str = ""
+    default: float | None = None
+    min: float = -math.inf
+    max: float = math.inf
+
+
+class Values:
+    """A batch of cases. `p.name` or `p["name"]` is an array with that parameter of each case."""
+
+    def __init__(self, columns: Mapping[str, Array]) -> None:
+        self.__dict__.update(columns)
+
+    def __getitem__(self, name: str) -> Array:
+        found: Array = getattr(self, name)
+        return found
+
+    def __getattr__(self, name: str) -> Array:
+        reason = " (the network integrates over a cover itself)" if name == "cover" else ""
+        raise AttributeError(f"the batch has no {name!r}{reason}, only {', '.join(vars(self))}")
+
+
+class Model(abc.ABC):
+    """A deterioration model, whose limit state is reached when `damage` reaches the capacity.
+
+    Give an instance to `predict`, `update` or `system` as `model`. Several threads call it, so its
+    methods must not change it.
+    """
+
+    name: str = ""
+    """As a study and a report call it. By default it is the name of the class."""
+    limit_state: str = "failure"
+    """A noun for the report, such as "fracture"."""
+    parameters: Mapping[str, str | Parameter]
+    """The unit that the methods want each parameter in, with "" for a plain number."""
+    capacity: str
+    """The parameter that the damage must reach."""
+    quantities: Mapping[str, str] = {}
+    """The unit of each further thing that inspections see. Each is a method like `damage`."""
+
+    @abc.abstractmethod
+    def damage(self, p: Values, time: Array) -> ArrayLike:
+        """In the unit of the capacity. It never falls with time, and may be infinite.
+
+        `time` is a column of years, so a formula gives a row for each time and a column for each
+        case.
+        """
+
+
+class Adapter:
+    """What the library reads of a Model, and calls."""
+
+    def __init__(self, model: Model) -> None:
+        if not isinstance(model, Model):
+            raise TypeError(
+                f"model must be an instance of a subclass of brine.Model, not {model!r}"
+            )
+        self._model = model
+        self.name = model.name or type(model).__name__
+        for needed, kind in (("parameters", Mapping), ("capacity", str), ("limit_state", str)):
+            if not isinstance(getattr(model, needed, None), kind):
+                raise self._fault(f"it needs {needed}, as a {'text' if kind is str else 'dict'}")
+        self.limit_state = model.limit_state
+        self.capacity = model.capacity
+        self.parameters = [self._described(*item) for item in model.parameters.items()]
+        self.quantities = [self._described(*item) for item in model.quantities.items()]
+        self.has_chloride = callable(getattr(model, "chloride", None))
+        for name in model.quantities:
+            if not callable(getattr(model, name, None)):
+                raise self._fault(f"its quantity {name} needs a method {name}(self, p, time)")
+        self._names = list(model.parameters)
+
+    def _fault(self, text: str) -> InputError:
+        return InputError(f"the model {self.name}: {text}")
+
+    def _described(self, name: str, given: str | Parameter) -> tuple[Any, ...]:
+        if not isinstance(given, str | Parameter):
+            raise self._fault(f'{name} is {given!r}; give its unit, such as "mm", or a Parameter')
+        return (name, *(Parameter(given) if isinstance(given, str) else given))
+
+    def __call__(self, function: str, batch: Array, years: Array, depths: Array) -> Array:
+        rows = batch.reshape(len(self._names), -1)
+        columns = dict(zip(self._names, rows, strict=True))
+        columns.pop("cover", None)
+        places = (years[:, None], depths[:, None]) if depths.size else (years[:, None],)
+        # Extreme cases may overflow, and np.where computes both sides. Only a NaN is a fault.
+        with np.errstate(all="ignore"):
+            returned = getattr(self._model, function)(Values(columns), *places)
+        found = np.asarray(returned)
+        if found.dtype.kind not in "fiub":
+            kind = found.dtype if found.ndim else type(returned).__name__
+            raise self._fault(f"{function} returned {kind}; it must return real numbers")
+        shape = (len(places[-1]), rows.shape[1])
+        # A quantity need not change with time, but damage that does not is a slip.
+        if found.shape != shape and (
+            function in ("damage", "chloride") or found.shape != shape[1:]
+        ):
+            raise self._fault(
+                f"{function} returned the shape {found.shape}; it must be {shape}, with a row for "
+                f"each {'depth' if depths.size else 'time'} and a column for each case of "
+                + ", ".join(columns)
+            )
+        if np.ma.is_masked(returned):
+            found = np.ma.filled(returned.astype(np.float64), np.nan)
+        return np.ascontiguousarray(found, dtype=np.float64)

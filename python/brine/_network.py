@@ -1,0 +1,183 @@
+"""Discrete Bayesian networks, with exact inference."""
+
+import os
+from collections.abc import Iterable, Mapping, Sequence
+from pathlib import Path
+from typing import Any
+
+import numpy as np
+from numpy.typing import ArrayLike
+
+from . import _core
+from ._errors import InputError, issue
+from ._progress import Progress, shown
+from ._tables import Array, is_frame, pandas_if_installed, to_columns
+
+# As in the program.
+_MAX_BYTES = 4 << 30
+
+
+def _listed(names: str | Iterable[object]) -> list[str]:
+    return [names] if isinstance(names, str) else [str(name) for name in names]
+
+
+class Posterior(dict[str, Array]):
+    """The marginal of each variable, by its name, in the order of its states."""
+
+    __slots__ = ("_answer", "_tree")
+    _answer: _core.Posterior
+    _tree: _core.Tree
+
+    @property
+    def log_evidence(self) -> float:
+        """The natural logarithm of the probability of the evidence."""
+        return self._answer.log_evidence()
+
+    def joint(self, *variables: str) -> Array:
+        """The joint distribution of a few variables, with an axis for each."""
+        sizes = [self._tree.joint(self._answer, [name]).size for name in variables]
+        return self._tree.joint(self._answer, variables).reshape(sizes)
+
+
+class Network:
+    """A discrete Bayesian network. It is compiled at its first query, and again after a change.
+
+    Work that needs more memory than `max_bytes` is refused.
+    """
+
+    def __init__(self, name: str = "network", *, max_bytes: int = _MAX_BYTES) -> None:
+        self._network = _core.Network()
+        self._network.name = name
+        self._max_bytes = max_bytes
+        self._tree: _core.Tree | None = None
+
+    @classmethod
+    def read(cls, file: str | os.PathLike[str], *, max_bytes: int = _MAX_BYTES) -> "Network":
+        """From BIF, XMLBIF, NET, XDSL or UAI, plain or in gzip."""
+        network = cls(max_bytes=max_bytes)
+        network._network, warnings = _core.read_network(os.fsencode(file), max_bytes)
+        issue(warnings)
+        return network
+
+    def write(self, file: str | os.PathLike[str]) -> None:
+        """In the format of the file's extension: one that can be read, or DOT."""
+        content, warnings = self._network.write(os.fspath(file))
+        issue(warnings)
+        Path(file).write_bytes(content)
+
+    @property
+    def name(self) -> str:
+        """As its file calls it."""
+        return self._network.name
+
+    @property
+    def variables(self) -> list[str]:
+        """Their names, in the order in which they were added."""
+        return self._network.variables()
+
+    def states(self, variable: str) -> list[str]:
+        """The names of a variable's states."""
+        return self._network.states(variable)
+
+    def parents(self, variable: str) -> list[str]:
+        """In the order of the axes of its table."""
+        return self._network.parents(variable)
+
+    def table(self, variable: str) -> Array:
+        """A copy of its table, with an axis for each parent and the last for its own states."""
+        return self._network.table(variable).reshape(self._shape(variable, self.parents(variable)))
+
+    def add_variable(self, name: str, states: Iterable[object]) -> None:
+        """Adds a variable, which then needs a table."""
+        self._network.add_variable(name, _listed(states))
+        self._tree = None
+
+    def set_table(self, variable: str, table: ArrayLike, parents: str | Sequence[str] = ()) -> None:
+        """Sets or replaces the probabilities of a variable given its parents.
+
+        The table has an axis for each parent, in their order, and sums to 1 along its last axis.
+        """
+        names = _listed(parents)
+        shape = self._shape(variable, names)
+        try:
+            values = np.ascontiguousarray(table, dtype=np.float64)
+        except (TypeError, ValueError) as error:
+            raise InputError(f'the table of "{variable}" is no array of numbers: {error}') from None
+        if values.shape != shape:
+            raise InputError(
+                f'the table of "{variable}" has the shape {values.shape}; it must be {shape}, '
+                f"for the states of {', '.join([*names, variable])}"
+            )
+        self._network.set_table(variable, names, values)
+        self._tree = None
+
+    def query(
+        self,
+        evidence: Mapping[str, Any] | None = None,
+        *,
+        variables: str | Sequence[str] | None = None,
+        jeffrey: Mapping[str, ArrayLike] | None = None,
+    ) -> Posterior:
+        """The exact marginals of `variables`, or of all, given the evidence.
+
+        Evidence on a variable is the name of a state, an interval "FIRST..LAST", or a likelihood
+        for each state. `jeffrey` gives the posterior that a variable must have. Impossible evidence
+        raises NoAnswerError.
+        """
+        posterior = Posterior()
+        posterior._tree = tree = self._tree or self._compile()
+        posterior._answer = tree.query(
+            {} if evidence is None else dict(evidence),
+            {} if jeffrey is None else dict(jeffrey),
+            None if variables is None else _listed(variables),
+            posterior,
+        )
+        return posterior
+
+    def query_cases(
+        self,
+        cases: Any,
+        *,
+        variables: str | Sequence[str] | None = None,
+        skip_impossible: bool = False,
+        progress: bool | Progress | None = None,
+    ) -> Any:
+        """Answers a DataFrame, or a dict of columns, with a variable a column and a case a row.
+
+        A missing value is not observed. The answer has the same rows, a column for each variable
+        and state, and the column "log_evidence". Without pandas it is a dict of arrays. An
+        impossible case raises NoAnswerError, or with `skip_impossible` warns and is NaN.
+        """
+        wanted = self.variables if variables is None else _listed(variables)
+        columns = to_columns(cases, "<cases>", with_index=False)
+        with shown(progress) as callback:
+            flat, warnings = self._network.query_cases(
+                columns, wanted, skip_impossible, self._max_bytes, callback
+            )
+        issue(warnings)
+        labels = [(name, state) for name in wanted for state in self.states(name)]
+        found = flat.reshape(-1, len(labels) + 1)
+        if pandas := pandas_if_installed():
+            headings = pandas.MultiIndex.from_tuples([*labels, ("log_evidence", "")])
+            return pandas.DataFrame(found, cases.index if is_frame(cases) else None, headings)
+        ends = np.cumsum([len(self.states(name)) for name in wanted], dtype=int)
+        *marginals, log_evidence = np.split(found, ends, axis=1)
+        return {**dict(zip(wanted, marginals, strict=True)), "log_evidence": log_evidence[:, 0]}
+
+    def most_probable_explanation(
+        self, evidence: Mapping[str, Any] | None = None
+    ) -> dict[str, str]:
+        """The likeliest states of all variables together, given the evidence."""
+        tree = self._tree or self._compile()
+        states = tree.explanation({} if evidence is None else dict(evidence))
+        return {name: self.states(name)[i] for name, i in zip(self.variables, states, strict=True)}
+
+    def __repr__(self) -> str:
+        return f"<brine.Network {self.name!r} of {len(self.variables)} variables>"
+
+    def _compile(self) -> _core.Tree:
+        self._tree = _core.Tree(self._network, self._max_bytes)
+        return self._tree
+
+    def _shape(self, variable: str, parents: Sequence[str]) -> tuple[int, ...]:
+        return tuple(len(self.states(name)) for name in (*parents, variable))
