@@ -39,8 +39,8 @@ class Values:
 class Model(abc.ABC):
     """A deterioration model, whose limit state is reached when `damage` reaches the capacity.
 
-    Give an instance to `predict`, `update` or `system` as `model`. Several threads call it, so its
-    methods must not change it.
+    Give an instance to `predict`, `update` or `system` as `model`. Several threads call it, one at a
+    time and in no fixed order.
     """
 
     name: str = ""
@@ -94,11 +94,13 @@ class Adapter:
             raise self._fault(f'{name} is {given!r}; give its unit, such as "mm", or a Parameter')
         return (name, *(Parameter(given) if isinstance(given, str) else given))
 
-    def __call__(self, function: str, batch: Array, years: Array, depths: Array) -> Array:
-        rows = batch.reshape(len(self._names), -1)
-        columns = dict(zip(self._names, rows, strict=True))
+    def __call__(self, function: str, batch: Array, cases: int, times: int) -> Array:
+        """`batch` holds the cases of each parameter, then the times, and then any depths."""
+        size = len(self._names) * cases
+        columns = dict(zip(self._names, batch[:size].reshape(-1, cases), strict=True))
         columns.pop("cover", None)
-        places = (years[:, None], depths[:, None]) if depths.size else (years[:, None],)
+        years, depths = batch[size : size + times, None], batch[size + times :, None]
+        places = (years, depths) if depths.size else (years,)
         # Extreme cases may overflow, and np.where computes both sides. Only a NaN is a fault.
         with np.errstate(all="ignore"):
             returned = getattr(self._model, function)(Values(columns), *places)
@@ -106,7 +108,7 @@ class Adapter:
         if found.dtype.kind not in "fiub":
             kind = found.dtype if found.ndim else type(returned).__name__
             raise self._fault(f"{function} returned {kind}; it must return real numbers")
-        shape = (len(places[-1]), rows.shape[1])
+        shape = (len(places[-1]), cases)
         # A quantity need not change with time, but damage that does not is a slip.
         if found.shape != shape and (
             function in ("damage", "chloride") or found.shape != shape[1:]
@@ -116,6 +118,6 @@ class Adapter:
                 f"each {'depth' if depths.size else 'time'} and a column for each case of "
                 + ", ".join(columns)
             )
-        if np.ma.is_masked(returned):
+        if found is not returned and np.ma.is_masked(returned):
             found = np.ma.filled(returned.astype(np.float64), np.nan)
         return np.ascontiguousarray(found, dtype=np.float64)

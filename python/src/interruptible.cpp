@@ -25,6 +25,9 @@ void run_interruptibly(const std::string& task, nb::handle on_progress,
 
   std::atomic<bool> stop = false;
   std::future<void> job = std::async(std::launch::async, [&] {
+    // This gives the thread a Python state, for a model in Python, that ends with the work.
+    const nb::gil_scoped_acquire acquired;
+    const nb::gil_scoped_release released;
     const StopScope scope(&stop);
     work(record);
   });

@@ -1,4 +1,7 @@
 #include <algorithm>
+#include <chrono>
+#include <mutex>
+#include <thread>
 #include <utility>
 
 #include "bindings.hpp"
@@ -18,6 +21,26 @@ std::vector<DamageModel::Quantity> to_quantities(nb::handle list) {
     quantities.push_back({name, unit, usual, min, max});
   }
   return quantities;
+}
+
+/// Python would otherwise make a state for this thread at each call and destroy it afterwards,
+/// which takes longer than a small batch. The threads that have none yet are TBB's, which never
+/// end.
+void keep_thread_state() {
+  if (PyGILState_GetThisThreadState() != nullptr) return;
+  PyGILState_Ensure();
+  PyEval_SaveThread();
+}
+
+/// Threads that sleep on the GIL are slow to wake, so they wait here, and at first awake.
+std::unique_lock<std::mutex> take_turn(std::mutex& turn) {
+  // Most batches take less.
+  constexpr std::chrono::microseconds awake(300);
+  const auto end = std::chrono::steady_clock::now() + awake;
+  std::unique_lock lock(turn, std::defer_lock);
+  while (!lock.try_lock() && std::chrono::steady_clock::now() < end) std::this_thread::yield();
+  if (!lock) lock.lock();
+  return lock;
 }
 
 class PythonModel final : public DamageModel {
@@ -55,16 +78,20 @@ class PythonModel final : public DamageModel {
             std::span<const double> depths, Columns& out) const {
     const double* first = values[0].data();
     std::vector batch(first, first + values.columns() * values.cases());
+    batch.insert(batch.end(), years.begin(), years.end());
+    batch.insert(batch.end(), depths.begin(), depths.end());
+    keep_thread_state();
+    const auto turn = take_turn(turn_);
     const nb::gil_scoped_acquire acquired;
-    const auto found = nb::cast<Numbers>(adapter_(function, to_array(std::move(batch)),
-                                                  to_array({years.begin(), years.end()}),
-                                                  to_array({depths.begin(), depths.end()})));
+    const auto found = nb::cast<Numbers>(
+        adapter_(function, to_array(std::move(batch)), values.cases(), years.size()));
     if (found.size() != out.columns() * out.cases())
       throw std::logic_error("the adapter passed an array of the wrong size");
     std::copy_n(found.data(), found.size(), out[0].data());
   }
 
   nb::object adapter_;
+  mutable std::mutex turn_;
 };
 
 }  // namespace

@@ -39,9 +39,7 @@ def in_memory(file):
     study = tomllib.loads(file.read_text())
     for section in [study.get("calibrate", {}), *study.get("inspection", [])]:
         for key in {"file", "profiles", "depths"} & set(section):
-            section[key] = pd.read_csv(
-                file.parent / section[key], comment="#", float_precision="round_trip"
-            )
+            section[key] = pd.read_csv(file.parent / section[key], comment="#")
     return study
 
 
@@ -72,7 +70,7 @@ class Wear(brine.Model):
         return p.rate * p.load * time
 
     def log_loss(self, p, time):
-        return np.log(self.damage(p, time))
+        return np.log(p.rate * p.load * time)
 
 
 def wear_study(*inspections):

@@ -54,7 +54,10 @@ def test_fick_in_python_agrees_with_the_references(file):
     found = getattr(brine, command)(file, model=Fick())
     if "probability" in reference:
         assert_agrees(
-            found.probability, reference["probability"], *tolerance, reference["standard_error"]
+            found.probability,
+            reference["probability"],
+            *tolerance,
+            reference.get("standard_error", 0),
         )
     if "elements" in reference:
         tolerance = (0.02, np.inf) if file.stem.startswith("field") else tolerance
@@ -64,13 +67,14 @@ def test_fick_in_python_agrees_with_the_references(file):
                 by_place[one["x_m"], one["y_m"]],
                 one["probability"],
                 *tolerance,
-                reference["standard_error"],
+                reference.get("standard_error", 0),
             )
     assert {"probability", "elements"} & set(reference)
 
 
 def test_every_method_finds_the_closed_form_in_the_models_own_units():
-    found = brine.predict(wear_study(), model=Wear(), method="all")
+    with pytest.warns(brine.BrineWarning, match="at 20 years the expansion"):
+        found = brine.predict(wear_study(), model=Wear(), method="all")
     for method in ("bn", "form", "sorm"):
         assert_agrees(found.methods[method].probability, perforated(), 0.003, 0.03)
     for method in ("mc", "pce"):
@@ -79,7 +83,7 @@ def test_every_method_finds_the_closed_form_in_the_models_own_units():
 
 @pytest.mark.parametrize("method", ["bn", "mc"])
 def test_measurements_give_the_normal_posterior(method):
-    table = pd.DataFrame({"time [year]": [10, 20], "log_loss": [0.5, 1.1]})
+    table = pd.DataFrame({"time [year]": [10, 20], "value": [0.5, 1.1]})
     found = brine.update(wear_study({**LOG_LOSS, "file": table}), model=Wear(), method=method)
     expected = measured([0.5 - np.log(10), 1.1 - np.log(20)])
     assert_agrees(
@@ -88,7 +92,7 @@ def test_measurements_give_the_normal_posterior(method):
 
 
 def test_each_place_of_a_map_has_its_own_posterior():
-    table = {"x [m]": [0, 1, 2], "y [m]": [0, 0, 0], "value": [0.2, 0.5, 0.8]}
+    table = {"x [m]": [0, 1, 2], "y [m]": [0, 0, 0], "value": [0.7, 0.9, 1.1]}
     found = brine.update(wear_study({**LOG_LOSS, "time": "10 year", "file": table}), model=Wear())
     for element, value in zip(found.elements, table["value"], strict=True):
         assert_agrees(element.probability, measured([value - np.log(10)]), 0.01, 0.1)
@@ -151,6 +155,23 @@ def test_a_capacity_may_be_of_any_sign_and_size():
         assert_agrees(
             brine.predict(study, model=Drift()).probability, norm.cdf([-3.5, -1]), 0.003, 0.03
         )
+
+
+@pytest.mark.parametrize("index", [1.5, 3.5, 5, 6])
+def test_a_rare_failure_is_found_beyond_a_threshold_short_of_which_nothing_happens(index):
+    class Overload(brine.Model):
+        capacity = "limit"
+        parameters = {"stress": "MPa", "threshold": "MPa", "limit": brine.Parameter(default=1)}
+
+        def damage(self, p, time):
+            return 1e3 * np.maximum(p.stress - p.threshold, 0) * time
+
+    means = {"stress": 20, "threshold": 20 + index * np.sqrt(2)}
+    parameters = {name: {"dist": "normal", "mean": mean, "sd": 1} for name, mean in means.items()}
+    study = {"parameters": parameters, "predict": {"times": ["50 year"]}}
+    assert_agrees(
+        brine.predict(study, model=Overload()).probability, norm.cdf([-index]), 0.003, 0.03
+    )
 
 
 def test_the_report_speaks_in_the_models_words():

@@ -50,6 +50,7 @@ def test_a_query_agrees_with_enumeration(seed):
     assert list(explanation.values()) == [f"s{k}" for k in likeliest]
 
 
+@pytest.mark.filterwarnings("ignore:pyAgrum")
 @pytest.mark.parametrize("extension", ["bif", "xmlbif", "net", "xdsl"])
 def test_a_written_network_is_read_back_and_by_the_workflows(extension, tmp_path):
     network, _ = random_network(1)

@@ -76,7 +76,7 @@ def test_a_table_in_memory_gives_what_its_file_does(command, table, options, fla
 
 def test_a_bare_table_is_calibrated():
     brine.init("calibrate")
-    table = pd.read_csv("calibrate-cores.csv", comment="#", float_precision="round_trip")
+    table = pd.read_csv("calibrate-cores.csv", comment="#")
     expected = program("calibrate", "calibrate-cores.csv")
     assert brine.calibrate(table).to_dict()["parameters"] == expected["parameters"]
 

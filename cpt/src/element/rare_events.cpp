@@ -47,18 +47,26 @@ class EventSearch {
   /// Nothing if the event is beyond reach.
   std::optional<EventCentre> find(const Event& event, EventCentre centre) const {
     constexpr std::size_t elite = points / 8;
+    // Points this many times wider reach as far as any event is sought.
+    constexpr double widest = 3;
     const std::vector<double> origin(offsets_.columns());
     const bool from_origin = centre.shift.empty() || !centre.rare;
     if (from_origin) centre.shift = origin;
     for (int step = 0; step < 16; ++step) {
-      const auto margin = margins(event, centre.shift);
+      double width = 1;
+      auto margin = margins(event, centre.shift, width);
+      // A model with a threshold is flat short of it, so wider points must first find a slope.
+      while (is_flat(margin) && width < widest) margin = margins(event, centre.shift, ++width);
+      if (is_flat(margin)) break;
       auto ordered = margin;
       std::ranges::nth_element(ordered, ordered.begin() + elite);
       const auto hits = std::ranges::count_if(margin, [](double value) { return value <= 0; });
-      const bool common = from_origin && step == 0 && static_cast<std::size_t>(hits) > points / 32;
-      const double level = common ? ordered[elite] : std::max(ordered[elite], 0.0);
-      centre = {mean_below(margin, level, centre.shift), !common};
-      if (common || level == 0) return centre;
+      const bool common =
+          from_origin && step == 0 && width == 1 && static_cast<std::size_t>(hits) > points / 32;
+      double level = common ? ordered[elite] : std::max(ordered[elite], 0.0);
+      if (level > 0 && level == std::ranges::max(margin)) level = std::nextafter(level, 0.0);
+      centre = {mean_below(margin, level, centre.shift, width), !common};
+      if (common || (level == 0 && width == 1)) return centre;
       if (distance_between(centre.shift, origin) > farthest) break;
     }
     return std::nullopt;
@@ -67,16 +75,22 @@ class EventSearch {
  private:
   static constexpr std::size_t points = 1024;
 
-  std::vector<double> margins(const Event& event, const std::vector<double>& shift) const {
+  static bool is_flat(const std::vector<double>& margin) {
+    return margin[0] > 0 && std::ranges::count(margin, margin[0]) == std::ssize(margin);
+  }
+
+  std::vector<double> margins(const Event& event, const std::vector<double>& shift,
+                              double width) const {
     const std::size_t size = base_.dimensions();
     models::Columns coordinates(size, points);
     for (std::size_t row = 0; row < size; ++row)
-      std::ranges::copy(offsets_[row], coordinates[row].begin());
+      std::ranges::transform(offsets_[row], coordinates[row].begin(),
+                             [&](double offset) { return width * offset; });
     Gaussian{base_.point(shift), base_.factor}.transform(coordinates);
     std::vector<double> cover_scores(points);
     const auto [mean, sd] = event.cover_score;
     for (std::size_t i = 0; i < points; ++i)
-      cover_scores[i] = mean + sd * (shift[size] + offsets_[size][i]);
+      cover_scores[i] = mean + sd * (shift[size] + width * offsets_[size][i]);
     models::Columns values;
     std::vector<double> log_likelihood(points);
     std::vector<double> margin(points);
@@ -87,18 +101,20 @@ class EventSearch {
   }
 
   std::vector<double> mean_below(const std::vector<double>& margin, double level,
-                                 std::vector<double> shift) const {
+                                 std::vector<double> shift, double width) const {
     std::vector<double> weights(points);
     for (std::size_t i = 0; i < points; ++i) {
       if (margin[i] > level) weights[i] = -HUGE_VAL;
       for (std::size_t row = 0; row < shift.size(); ++row) {
-        weights[i] -= shift[row] * offsets_[row][i];
+        const double offset = offsets_[row][i];
+        weights[i] -= (shift[row] * width + (width * width - 1) * offset / 2) * offset;
       }
     }
     exponentiate(weights);
     const double total = std::reduce(weights.begin(), weights.end());
     for (std::size_t row = 0; row < shift.size(); ++row) {
       shift[row] +=
+          width *
           std::transform_reduce(weights.begin(), weights.end(), offsets_[row].begin(), 0.0) / total;
     }
     return shift;

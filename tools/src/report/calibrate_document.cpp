@@ -234,9 +234,6 @@ void lead_with_figure(Document& document, const Study& study, const Calibration&
     break;
   }
   document.lead.emplace_back(calibrated_parameter_table(study, calibration));
-  document.next_steps = {
-      "To forecast a structure, put this calibration in a study with its cover, and run brine "
-      "predict. The means, their scatter and their intervals then all carry through."};
 }
 
 }  // namespace
@@ -260,6 +257,9 @@ Document calibrate_document(const Study& study, const Calibration& calibration, 
                                                    study.calibrate->band_times.empty()))) {
     document.summary.emplace_back(shown_bands);
   }
+  document.next_steps = {
+      "To forecast a structure, put this calibration in a study with its cover, and run brine "
+      "predict. The means, their scatter and their intervals then all carry through."};
   if (!with_plots) return document;
 
   add_calibration_sections(document, study, calibration, std::nullopt);
