@@ -12,10 +12,12 @@ namespace {
 
 class SteadyWear final : public models::DamageModel {
  public:
-  SteadyWear() : DamageModel({"wear", "perforation", "wall", {{"rate", "mm/year"}, {"wall", "in"}}}) {}
+  SteadyWear()
+      : DamageModel({"wear", "perforation", "wall", {{"rate", "mm/year"}, {"wall", "in"}}}) {}
 
  private:
-  void damage(const models::Columns& values, std::span<const double> years, models::Columns& out) const override {
+  void damage(const models::Columns& values, std::span<const double> years,
+              models::Columns& out) const override {
     for (std::size_t k = 0; k < years.size(); ++k) {
       for (std::size_t i = 0; i < values.cases(); ++i) out[k][i] = values[0][i] * years[k] / 25.4;
     }
@@ -38,10 +40,13 @@ TEST_CASE("a study in memory, in TOML or JSON, keeps its damage model alive") {
                    "rate": {"dist": "normal", "mean": 100, "sd": 20, "unit": "um/year"}}})";
   for (const std::string& text : {wear_in_toml, in_json}) {
     const Study study = read_study("pipe", wear_sources(text));
-    CHECK(predict(study).methods[0].forecast.probability[0] == Approx(models::normal_cdf(-1)).margin(0.003));
+    CHECK(predict(study).methods[0].forecast.probability[0] ==
+          Approx(models::normal_cdf(-1)).margin(0.003));
   }
-  CHECK_THROWS_WITH(read_study("pipe", wear_sources("{\"format\": ")), Catch::Contains("pipe: this is not valid JSON"));
-  CHECK_THROWS_WITH(read_study("pipe", wear_sources("{\"a\": " + std::string(100'000, '['))), Catch::Contains("nested"));
+  CHECK_THROWS_WITH(read_study("pipe", wear_sources("{\"format\": ")),
+                    Catch::Contains("pipe: this is not valid JSON"));
+  CHECK_THROWS_WITH(read_study("pipe", wear_sources("{\"a\": " + std::string(100'000, '['))),
+                    Catch::Contains("nested"));
 }
 
 TEST_CASE("a command takes a table from memory, and its output holds the JSON and the tables") {
