@@ -39,8 +39,8 @@ class Values:
 class Model(abc.ABC):
     """A deterioration model, whose limit state is reached when `damage` reaches the capacity.
 
-    Give an instance to `predict`, `update` or `system` as `model`. Several threads call it, one at a
-    time and in no fixed order.
+    Give an instance to `predict`, `update` or `system` as `model`. Several threads call it, one
+    at a time and in no fixed order.
     """
 
     name: str = ""
@@ -85,6 +85,7 @@ class Adapter:
             if not callable(getattr(model, name, None)):
                 raise self._fault(f"its quantity {name} needs a method {name}(self, p, time)")
         self._names = list(model.parameters)
+        self._checked: set[str] = set()
 
     def _fault(self, text: str) -> InputError:
         return InputError(f"the model {self.name}: {text}")
@@ -101,6 +102,38 @@ class Adapter:
         columns.pop("cover", None)
         years, depths = batch[size : size + times, None], batch[size + times :, None]
         places = (years, depths) if depths.size else (years,)
+        if function in self._checked or cases == 1:
+            return self._evaluate(function, columns, places, cases)
+        # A model may change its batch in place.
+        copies = {name: values.copy() for name, values in columns.items()}
+        found = self._evaluate(function, copies, tuple(place.copy() for place in places), cases)
+        self._check_alone(function, columns, places, found.reshape(-1, cases)[-1])
+        return found
+
+    def _check_alone(
+        self, function: str, columns: dict[str, Array], places: tuple[Array, ...], last: Array
+    ) -> None:
+        """A case must have the same value at the last time, whatever else is in its batch."""
+        telling = np.flatnonzero(np.isfinite(last) & (last != 0))
+        if telling.size == 0:
+            return
+        self._checked.add(function)
+        case = telling[np.argmax(np.abs(last[telling]))]
+        alone = [place[-1:] for place in places]
+        if function == "damage" and len(places[0]) == 1:
+            alone = [places[0] * [[0.5], [1]]]
+        one = {name: values[[case]] for name, values in columns.items()}
+        again = self._evaluate(function, one, tuple(alone), 1).ravel()[-1]
+        # A numerical solver may take other steps in another batch.
+        if not math.isclose(again, last[case], rel_tol=0.01):
+            raise self._fault(
+                f"{function} gave {last[case]:.4g} for one case, and {again:.4g} for the same case "
+                "alone. It must not draw random numbers, nor sum or average over cases or times"
+            )
+
+    def _evaluate(
+        self, function: str, columns: dict[str, Array], places: tuple[Array, ...], cases: int
+    ) -> Array:
         # Extreme cases may overflow, and np.where computes both sides. Only a NaN is a fault.
         with np.errstate(all="ignore"):
             returned = getattr(self._model, function)(Values(columns), *places)
@@ -115,7 +148,7 @@ class Adapter:
         ):
             raise self._fault(
                 f"{function} returned the shape {found.shape}; it must be {shape}, with a row for "
-                f"each {'depth' if depths.size else 'time'} and a column for each case of "
+                f"each {'depth' if function == 'chloride' else 'time'} and a column for each case of "
                 + ", ".join(columns)
             )
         if found is not returned and np.ma.is_masked(returned):

@@ -1,17 +1,17 @@
 """Discrete Bayesian networks, with exact inference."""
 
+import itertools
 import os
 from collections.abc import Iterable, Mapping, Sequence
 from pathlib import Path
-from typing import Any
+from typing import Any, NoReturn
 
 import numpy as np
-from numpy.typing import ArrayLike
 
 from . import _core
 from ._errors import InputError, issue
 from ._progress import Progress, shown
-from ._tables import Array, is_frame, pandas_if_installed, to_columns
+from ._tables import Array, is_frame, is_missing, label_text, pandas_if_installed, to_columns
 
 # As in the program.
 _MAX_BYTES = 4 << 30
@@ -19,6 +19,24 @@ _MAX_BYTES = 4 << 30
 
 def _listed(names: str | Iterable[object]) -> list[str]:
     return [names] if isinstance(names, str) else [str(name) for name in names]
+
+
+def _label(value: Any) -> str:
+    return str(value) if isinstance(value, bool | np.bool_) else label_text(value)
+
+
+def _order(labels: Iterable[Any], wanted: Sequence[tuple[str, ...]], what: str) -> list[int]:
+    """Where each wanted combination of states stands among the labels of a dict or of pandas."""
+    given = [tuple(map(_label, one if isinstance(one, tuple) else [one])) for one in labels]
+    if sorted(given) == sorted(wanted):
+        places = {one: i for i, one in enumerate(given)}
+        return [places[one] for one in wanted]
+    shown = (", ".join(map("/".join, names[:8])) for names in (given, wanted))
+    raise InputError(
+        "{} is labelled {}, but the states are {}; give those, or a plain array".format(
+            what, *shown
+        )
+    )
 
 
 class Posterior(dict[str, Array]):
@@ -37,6 +55,10 @@ class Posterior(dict[str, Array]):
         """The joint distribution of a few variables, with an axis for each."""
         sizes = [self._tree.joint(self._answer, [name]).size for name in variables]
         return self._tree.joint(self._answer, variables).reshape(sizes)
+
+    def __reduce__(self) -> tuple[Any, ...]:
+        # The marginals alone go to another process.
+        return dict, (dict(self),)
 
 
 class Network:
@@ -92,17 +114,20 @@ class Network:
         self._network.add_variable(name, _listed(states))
         self._tree = None
 
-    def set_table(self, variable: str, table: ArrayLike, parents: str | Sequence[str] = ()) -> None:
+    def set_table(self, variable: str, table: Any, parents: str | Sequence[str] = ()) -> None:
         """Sets or replaces the probabilities of a variable given its parents.
 
         The table has an axis for each parent, in their order, and sums to 1 along its last axis.
+        A dict, a Series or a DataFrame is matched to the states by its labels.
         """
         names = _listed(parents)
         shape = self._shape(variable, names)
-        try:
-            values = np.ascontiguousarray(table, dtype=np.float64)
-        except (TypeError, ValueError) as error:
-            raise InputError(f'the table of "{variable}" is no array of numbers: {error}') from None
+        if is_frame(table) and table.ndim == 2:
+            what = f'the table of "{variable}"'
+            rows = _order(table.index, list(itertools.product(*map(self.states, names))), what)
+            columns = _order(table.columns, [(state,) for state in self.states(variable)], what)
+            table = table.to_numpy()[np.ix_(rows, columns)].reshape(shape)
+        values = self._numbers(variable, table, "table")
         if values.shape != shape:
             raise InputError(
                 f'the table of "{variable}" has the shape {values.shape}; it must be {shape}, '
@@ -116,7 +141,7 @@ class Network:
         evidence: Mapping[str, Any] | None = None,
         *,
         variables: str | Sequence[str] | None = None,
-        jeffrey: Mapping[str, ArrayLike] | None = None,
+        jeffrey: Mapping[str, Any] | None = None,
     ) -> Posterior:
         """The exact marginals of `variables`, or of all, given the evidence.
 
@@ -127,8 +152,10 @@ class Network:
         posterior = Posterior()
         posterior._tree = tree = self._tree or self._compile()
         posterior._answer = tree.query(
-            {} if evidence is None else dict(evidence),
-            {} if jeffrey is None else dict(jeffrey),
+            self._observed(evidence),
+            {}
+            if jeffrey is None
+            else {name: self._weights(name, jeffrey[name]) for name in jeffrey},
             None if variables is None else _listed(variables),
             posterior,
         )
@@ -149,7 +176,11 @@ class Network:
         impossible case raises NoAnswerError, or with `skip_impossible` warns and is NaN.
         """
         wanted = self.variables if variables is None else _listed(variables)
-        columns = to_columns(cases, "<cases>", with_index=False)
+        # An index holds evidence only where it is named for a variable.
+        has_labels = is_frame(cases) and not set(map(str, cases.index.names)) & set(self.variables)
+        columns = to_columns(
+            cases.reset_index(drop=True) if has_labels else cases, "<cases>", "cases"
+        )
         with shown(progress) as callback:
             flat, warnings = self._network.query_cases(
                 columns, wanted, skip_impossible, self._max_bytes, callback
@@ -169,11 +200,51 @@ class Network:
     ) -> dict[str, str]:
         """The likeliest states of all variables together, given the evidence."""
         tree = self._tree or self._compile()
-        states = tree.explanation({} if evidence is None else dict(evidence))
+        states = tree.explanation(self._observed(evidence))
         return {name: self.states(name)[i] for name, i in zip(self.variables, states, strict=True)}
 
     def __repr__(self) -> str:
         return f"<brine.Network {self.name!r} of {len(self.variables)} variables>"
+
+    def __copy__(self) -> "Network":
+        copy = Network(max_bytes=self._max_bytes)
+        copy._network = _core.Network(self._network)
+        return copy
+
+    def __deepcopy__(self, memo: object) -> "Network":
+        return self.__copy__()
+
+    def __reduce__(self) -> NoReturn:
+        raise TypeError("a Network cannot be pickled; write() it, and read() it there")
+
+    def _numbers(self, variable: str, given: Any, noun: str) -> Array:
+        what = f'the {noun} of "{variable}"'
+        if isinstance(given, Mapping) or is_frame(given):
+            labels, values = zip(*given.items(), strict=True) if len(given) else ((), ())
+            given = [values[i] for i in _order(labels, [(s,) for s in self.states(variable)], what)]
+        try:
+            return np.ascontiguousarray(given, dtype=np.float64)
+        except (TypeError, ValueError) as error:
+            raise InputError(f"{what} is no array of numbers: {error}") from None
+
+    def _weights(self, variable: object, given: Any) -> list[float]:
+        weights = self._numbers(str(variable), given, "evidence")
+        if weights.ndim != 1:
+            raise InputError(f'the evidence of "{variable}" must have one number for each state')
+        return list(weights)
+
+    def _observed(self, evidence: Mapping[str, Any] | None) -> dict[str, Any]:
+        observed: dict[str, Any] = {}
+        for name, value in () if evidence is None else evidence.items():
+            if isinstance(value, str):
+                observed[name] = value
+            elif isinstance(value, Mapping) or np.ndim(value) > 0:
+                observed[name] = self._weights(name, value)
+            elif is_missing(value):
+                self.states(str(name))  # A misspelt name is still an error.
+            else:
+                observed[name] = _label(value)
+        return observed
 
     def _compile(self) -> _core.Tree:
         self._tree = _core.Tree(self._network, self._max_bytes)

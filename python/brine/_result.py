@@ -5,7 +5,7 @@ import html
 import json
 import os
 from collections.abc import Iterator, Mapping
-from typing import Any
+from typing import Any, NoReturn
 
 import numpy as np
 
@@ -124,6 +124,9 @@ class Result(Record):
     def save(self, folder: str | os.PathLike[str]) -> None:
         """Writes what --out writes: the report, the JSON, the tables and the plots."""
         issue(self._output.save(os.fsencode(folder)))
+
+    def __reduce__(self) -> NoReturn:
+        raise TypeError("a Result cannot be copied or pickled; keep its to_dict(), or save() it")
 
     def __repr__(self) -> str:
         return self._output.summary().rstrip()

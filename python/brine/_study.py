@@ -25,7 +25,9 @@ def _plain(value: Any, keys: tuple[str | int, ...], tables: dict[str, list[Colum
         return value
     place = STUDY_NAME + "".join(f"[{key}]" if isinstance(key, int) else f".{key}" for key in keys)
     if _takes_table(keys):
-        tables[place] = to_columns(value, place)
+        tables[place] = to_columns(
+            value, place, "survey" if keys[0] == "inspection" else "profiles"
+        )
         return place
     if isinstance(value, Mapping):
         return {str(key): _plain(item, (*keys, str(key)), tables) for key, item in value.items()}

@@ -7,9 +7,10 @@ from collections.abc import Iterator, Mapping, Sequence
 from typing import TYPE_CHECKING, Any, Literal, TypedDict
 
 import numpy as np
+from numpy.typing import ArrayLike
 
 from . import _core
-from ._errors import issue
+from ._errors import InputError, issue
 from ._model import Adapter, Model
 from ._progress import Progress, shown
 from ._result import Result
@@ -56,7 +57,14 @@ def _is_file(value: object) -> bool:
 
 
 def _items(value: Any) -> list[Any]:
-    return list(value) if isinstance(value, list | tuple | np.ndarray) else [value]
+    return (
+        list(value) if isinstance(value, list | tuple | np.ndarray) or is_frame(value) else [value]
+    )
+
+
+def _groups(names: Any) -> Any:
+    """A flat list of names is one group."""
+    return [names] if names and all(isinstance(name, str) for name in _items(names)) else names
 
 
 def _flags(name: str, value: Any) -> Iterator[str]:
@@ -67,6 +75,8 @@ def _flags(name: str, value: Any) -> Iterator[str]:
     elif isinstance(value, Mapping):
         for key, given in value.items():
             # Weights are one value, where the texts of `where` are several.
+            if name != "where" and (is_frame(given) or isinstance(given, Mapping)):
+                raise InputError(f"{name} of {key} must be a list, in the order of its states")
             items = _items(given)
             texts = items if name == "where" else [",".join(map(str, items))]
             yield from (f"{flag}={key}={text}" for text in texts)
@@ -94,7 +104,9 @@ def _run(
     tables: dict[str, list[Column]] = {}
     first, *others = arguments
     if not _is_file(first) and not is_study:
-        tables["<table>"] = to_columns(first, "<table>")
+        tables["<table>"] = to_columns(
+            first, "<table>", "profiles" if command in ("fit", "calibrate") else "named"
+        )
         first = "<table>"
     elif isinstance(first, Mapping):
         studies[STUDY_NAME] = to_json(first, tables)
@@ -102,7 +114,7 @@ def _run(
     elif not _is_file(first):
         raise TypeError(f"{command} takes a path or a dict, not a {type(first).__name__}")
     if given.get("cases") is not None and not _is_file(given["cases"]):
-        tables["<cases>"] = to_columns(given["cases"], "<cases>", with_index=False)
+        tables["<cases>"] = to_columns(given["cases"], "<cases>", "cases")
         given["cases"] = "<cases>"
     flags = [word for name, value in given.items() for word in _flags(name, value)]
     words = [os.fsencode(word) for word in (command, *flags, "--", first, *others)]
@@ -248,7 +260,7 @@ def design(study: Study, **options: Unpack[Options]) -> Result:
 def errors(
     table: Table,
     *,
-    margin: float | Sequence[float] | None = None,
+    margin: ArrayLike | None = None,
     critical_value: float | None = None,
     **options: Unpack[TableOptions],
 ) -> Result:
@@ -316,7 +328,7 @@ def infer(
 ) -> Result:
     """Exact posteriors of a network's file, or of a study's network, with a report.
 
-    `joint` and `mutual_information` are lists of groups, as in [("smoke", "lung")]. For many
+    `joint` and `mutual_information` take a group of variables, or a list of groups. For many
     queries, `Network` is quicker.
     """
     return _run(
@@ -331,8 +343,8 @@ def infer(
         sheet=sheet,
         skip_impossible=skip_impossible,
         query=query,
-        joint=joint,
-        mutual_information=mutual_information,
+        joint=_groups(joint),
+        mutual_information=_groups(mutual_information),
         mpe=mpe,
         samples=samples,
     )

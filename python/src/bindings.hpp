@@ -31,6 +31,8 @@ using Column = std::tuple<std::string, Numbers, std::vector<std::string>>;
 nb::object to_array(std::vector<double> values);
 /// Messages may quote bytes of a file that are not UTF-8.
 nb::str to_text(std::string_view bytes);
+/// Nor need the names of files be.
+inline std::string to_string(const nb::bytes& bytes) { return {bytes.c_str(), bytes.size()}; }
 /// Pairs of a code and a message.
 nb::list to_list(const Warnings& warnings);
 DataTable to_table(const std::vector<Column>& columns);

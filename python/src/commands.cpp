@@ -7,9 +7,6 @@
 namespace brine::python {
 namespace {
 
-/// Names of files need not be UTF-8.
-std::string to_string(const nb::bytes& bytes) { return {bytes.c_str(), bytes.size()}; }
-
 Output run(const std::vector<nb::bytes>& encoded, std::map<std::string, std::string> studies,
            const std::map<std::string, std::vector<Column>>& tables, nb::object adapter,
            nb::handle on_progress) {

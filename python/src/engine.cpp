@@ -31,27 +31,20 @@ void append(std::vector<double>& values, const std::vector<double>& more) {
 
 std::string_view view_of(nb::handle text) { return nb::cast<std::string_view>(text); }
 
-std::vector<double> weights_of(nb::handle name, nb::handle value) {
-  std::vector<double> weights;
-  if (nb::try_cast(value, weights)) return weights;
-  throw InputError("the evidence on " + std::string(nb::repr(name).c_str()) +
-                   " must be the name of a state, or a number for each state");
-}
-
 bn::Evidence to_evidence(const Network& network, const nb::dict& observed,
                          const nb::dict& jeffrey) {
   bn::Evidence evidence;
   for (const auto [name, value] : observed) {
     const VariableId id = network.id(view_of(nb::str(name)));
-    if (value.is_none()) continue;
-    if (nb::isinstance<nb::str>(value) || !nb::hasattr(value, "__len__")) {
-      evidence.add(parse_state(network, id, view_of(nb::str(value))));
+    if (nb::isinstance<nb::str>(value)) {
+      evidence.add(parse_state(network, id, view_of(value)));
     } else {
-      evidence.observe_likelihood(id, weights_of(name, value));
+      evidence.observe_likelihood(id, nb::cast<std::vector<double>>(value));
     }
   }
   for (const auto [name, value] : jeffrey)
-    evidence.observe_jeffrey(network.id(view_of(nb::str(name))), weights_of(name, value));
+    evidence.observe_jeffrey(network.id(view_of(nb::str(name))),
+                             nb::cast<std::vector<double>>(value));
   return evidence;
 }
 
@@ -70,7 +63,7 @@ class Tree {
 
   /// Puts each marginal into `out`, as a view of one array.
   bn::Posterior query(const nb::dict& observed, const nb::dict& jeffrey,
-                      const std::optional<Names>& wanted, nb::dict out) const {
+                      const std::optional<Names>& wanted, const nb::dict& out) const {
     const Network& network = tree().network();
     const bn::Evidence evidence = to_evidence(network, observed, jeffrey);
     bn::QueryOptions options;
@@ -145,7 +138,7 @@ nb::tuple query_cases(Network network, const std::vector<Column>& columns, const
 }
 
 nb::tuple read_network(const nb::bytes& encoded, std::size_t max_bytes) {
-  const std::string file(encoded.c_str(), encoded.size());
+  const std::string file = to_string(encoded);
   bn::LoadedNetwork loaded;
   run_interruptibly("", nb::none(),
                     [&](const Progress&) { loaded = bn::read_network(file, {max_bytes}); });
@@ -170,6 +163,7 @@ void bind_engine(nb::module_& module) {
   using namespace nb::literals;
   nb::class_<Network>(module, "Network")
       .def(nb::init<>())
+      .def(nb::init<const Network&>())
       .def_rw("name", &Network::name)
       .def("add_variable", &Network::add_variable)
       .def("set_table",

@@ -1,10 +1,12 @@
 """Exact inference and loading, beside the faster of pyAgrum's two engines."""
 
 import csv
+import functools
 import math
 import os
 import sys
 import time
+from collections.abc import Callable, Sequence
 from pathlib import Path
 
 import harness
@@ -63,16 +65,23 @@ def own_run(cases: Path, threads: int, repeats: int) -> harness.Run:
     return harness.run([harness.BIN / "bench_networks", network, cases, threads, repeats])
 
 
-def compare_inference(folder: Path, threads: int) -> None:
+def compare_inference(
+    label: str, own_seconds: Callable[[Path], float], threads: Sequence[int], bar: float
+) -> None:
+    """The peer gets the best of these numbers of threads."""
     ratios = []
-    for cases in sorted(folder.glob("*.csv")):
-        ours = own_run(cases, threads, 3).json()["inference"]
-        theirs = best_peer_seconds(cases, threads)
+    for cases in sorted(harness.shared_file("data/networks/cases").glob("*.csv")):
+        ours = own_seconds(cases)
+        theirs = min(best_peer_seconds(cases, count) for count in threads)
         peer = "pyAgrum over" if theirs > PATIENCE_SECONDS else "pyAgrum"
-        harness.faster(f"{cases.stem}: 20 cases, threads {threads}", ours, peer, theirs, 1)
+        harness.faster(f"{cases.stem}: 20 cases, {label}", ours, peer, theirs, 1)
         ratios.append(theirs / ours)
     mean = math.exp(sum(map(math.log, ratios)) / len(ratios))
-    harness.row(f"geometric mean, threads {threads}", f"{mean:.1f}x", "", "5x faster", mean >= 5)
+    harness.row(f"geometric mean, {label}", f"{mean:.1f}x", "", f"{bar:g}x faster", mean >= bar)
+
+
+def inference_seconds(threads: int, cases: Path) -> float:
+    return own_run(cases, threads, 3).json()["inference"]
 
 
 def compare_memory(cases: Path) -> None:
@@ -91,7 +100,9 @@ def main() -> None:
     ours = own_run(diabetes, 1, 3).json()["load"]
     harness.faster("loading diabetes.bif", ours, "pyAgrum", theirs, 10)
     for threads in (1, 2):
-        compare_inference(folder, threads)
+        compare_inference(
+            f"threads {threads}", functools.partial(inference_seconds, threads), [threads], 5
+        )
     for name in ("link", "munin1"):
         compare_memory(folder / f"{name}.csv")
 

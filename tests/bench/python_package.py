@@ -3,7 +3,6 @@
 import csv
 import functools
 import importlib
-import math
 import os
 import runpy
 import sys
@@ -29,18 +28,6 @@ def query_seconds(brine: ModuleType, cases: Path) -> float:
     for case in rows:
         network.query(case)
     return time.perf_counter() - start
-
-
-def compare_queries(brine: ModuleType) -> None:
-    ratios = []
-    for cases in sorted(harness.shared_file("data/networks/cases").glob("*.csv")):
-        ours = min(query_seconds(brine, cases) for _ in range(3))
-        theirs = min(networks.best_peer_seconds(cases, threads) for threads in (1, 2))
-        peer = "pyAgrum over" if theirs > networks.PATIENCE_SECONDS else "pyAgrum"
-        harness.faster(f"{cases.stem}: 20 calls from Python", ours, peer, theirs, 1)
-        ratios.append(theirs / ours)
-    mean = math.exp(sum(map(math.log, ratios)) / len(ratios))
-    harness.row("geometric mean", f"{mean:.1f}x", "", "20x faster", mean >= 20)
 
 
 def compare_models(brine: ModuleType) -> None:
@@ -73,4 +60,8 @@ def main() -> None:
     harness.at_most("import brine, beyond NumPy's", ours - numpy, 0.2, "s")
     brine = importlib.import_module("brine")
     compare_models(brine)
-    compare_queries(brine)
+
+    def best_seconds(cases: Path) -> float:
+        return min(query_seconds(brine, cases) for _ in range(3))
+
+    networks.compare_inference("from Python", best_seconds, [1, 2], 20)

@@ -5,6 +5,7 @@
 #include "brine/models/internal/prior_predictive.hpp"
 #include "brine/models/internal/weighted_sampling.hpp"
 #include "support/catch.hpp"
+#include "support/cover_prior.hpp"
 
 namespace brine::models {
 namespace {
@@ -36,16 +37,6 @@ class RadarKind final : public InspectionKind {
   }
 };
 
-/// Steel has depassivated at 10 years where the cover is below 40 mm.
-Prior prior_of_cover() {
-  Prior prior(find_model("fick"));
-  prior.set("surface_chloride", Distribution::fixed(1));
-  prior.set("critical_chloride", Distribution::fixed(std::erfc(1.0)));
-  prior.set("diffusion", Distribution::fixed(0.02 * 0.02 / (10 * year)));
-  prior.set("cover", Distribution::normal({0.046, 0.008}));
-  return prior;
-}
-
 TEST_CASE("a kind of inspection that the library does not know updates a spot and a map") {
   const RadarKind radar;
   // An echo after 0.8 ns with an sd of 0.08 ns is a cover of 40 mm with an sd of 4 mm.
@@ -60,14 +51,15 @@ TEST_CASE("a kind of inspection that the library does not know updates a spot an
   const double exact = normal_cdf((40 - (46 + gain * (40 - 46))) / (8 * std::sqrt(1 - gain)));
   const SamplingSettings settings{{10 * year}, 65536};
   const auto observations = all_observations(inspections);
-  CHECK(sample_spot(prior_of_cover(), observations, settings, {}).probability[0] ==
+  CHECK(sample_spot(uncertain_cover_alone(), observations, settings, {}).probability[0] ==
         Approx(exact).margin(0.002));
   const std::vector<ElementReadings> elements{{observations}};
-  CHECK(sample_map(prior_of_cover(), elements, 1, settings, {}).probability[0] ==
+  CHECK(sample_map(uncertain_cover_alone(), elements, 1, settings, {}).probability[0] ==
         Approx(exact).margin(0.002));
 
   const Inspection wild{"the radar", method, {{8e-10}, {15e-10}}};
-  const auto unlikely = PriorPredictive(prior_of_cover(), 1).check(wild, 0.01, false).readings;
+  const auto unlikely =
+      PriorPredictive(uncertain_cover_alone(), 1).check(wild, 0.01, false).readings;
   REQUIRE(unlikely.size() == 1);
   CHECK(unlikely[0].reading == 1);
   CHECK(unlikely[0].tail_probability ==

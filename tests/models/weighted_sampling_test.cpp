@@ -6,19 +6,10 @@
 
 #include "brine/models/internal/system_sampling.hpp"
 #include "support/catch.hpp"
+#include "support/cover_prior.hpp"
 
 namespace brine::models {
 namespace {
-
-/// With everything else fixed, steel has depassivated at 10 years where the cover is below 40 mm.
-Prior uncertain_cover_alone(double correlation) {
-  Prior prior(find_model("fick"));
-  prior.set("surface_chloride", Distribution::fixed(1));
-  prior.set("critical_chloride", Distribution::fixed(std::erfc(1.0)));
-  prior.set("diffusion", Distribution::fixed(0.02 * 0.02 / (10 * year)));
-  prior.set("cover", Distribution::normal({0.046, 0.008}), correlation);
-  return prior;
-}
 
 Inspection cover_readings(double error_sd, const std::vector<Reading>& readings) {
   return {"the survey", CoverSurvey{Distribution::normal({0, error_sd})}, readings};

@@ -92,7 +92,7 @@ def test_measurements_give_the_normal_posterior(method):
 
 
 def test_each_place_of_a_map_has_its_own_posterior():
-    table = {"x [m]": [0, 1, 2], "y [m]": [0, 0, 0], "value": [0.7, 0.9, 1.1]}
+    table = {"x [m]": [0, 1, 2], "y [m]": [0, 0, 0], "value": [0.7, 0.8, 0.9]}
     found = brine.update(wear_study({**LOG_LOSS, "time": "10 year", "file": table}), model=Wear())
     for element, value in zip(found.elements, table["value"], strict=True):
         assert_agrees(element.probability, measured([value - np.log(10)]), 0.01, 0.1)
@@ -101,7 +101,7 @@ def test_each_place_of_a_map_has_its_own_posterior():
 @pytest.mark.parametrize("hit", [True, False])
 @pytest.mark.parametrize("method", ["bn", "mc"])
 def test_a_detection_agrees_with_quadrature(hit, method):
-    pod = {"a50": 3, "a90": 5, "log_size": True, "link": "probit"}
+    pod = {"a50": 3, "a90": "0.5 cm", "log_size": True, "link": "probit"}
     seen = {
         "kind": "detection",
         "of": "damage",
@@ -136,6 +136,24 @@ def test_a_measured_length_is_converted_to_the_models_unit():
     }
     found = brine.update(wear_study(seen), model=Wear())
     assert found.probability == pytest.approx(perforated(np.log(0.15), 0), abs=0.003)
+
+
+def test_symbols_that_differ_in_letter_case_are_different():
+    class Symbols(brine.Model):
+        capacity = "D"
+        parameters = {"d": "mm/year", "D": "mm"}
+
+        def damage(self, p, time):
+            return p.d * time
+
+    error = {"dist": "normal", "mean": 0, "sd": 1, "unit": "um"}
+    table = {"d [mm]": [9], "D [mm]": [7]}
+    study = wear_study(
+        {"kind": "measurement", "of": "D", "time": "0 year", "file": table, "error": error}
+    )
+    study["parameters"] = dict(zip("dD", study["parameters"].values(), strict=True))
+    expected = norm.cdf((RATE + np.log(TIMES / 7)) / np.sqrt(RATE_VARIANCE))
+    assert_agrees(brine.update(study, model=Symbols()).probability, expected, 0.01, 0.1)
 
 
 def test_a_capacity_may_be_of_any_sign_and_size():
@@ -210,6 +228,8 @@ def changed(**members):
             "log_loss gives NaN .* wherever wall is",
         ),
         (changed(log_loss=lambda _, p, time: 1.0), "log_loss returned the shape"),
+        (changed(damage=lambda _, p, time: np.cumsum(p.rate + 0 * time, 0)), "same case alone"),
+        (changed(damage=lambda _, p, time: p.rate.mean() * p.load * time), "same case alone"),
         (changed(capacity="wal"), 'capacity "wal" is none of its parameters'),
         (changed(quantities={"depth": "mm"}), "depth needs a method"),
         (changed(parameters={"wall": "mm", "cover": "mm"}), "the name cover is kept"),
@@ -231,6 +251,7 @@ def test_a_fault_in_a_model_names_it(model, message):
         ({"calibrate": {}}, "only with the built-in models"),
         ({"inspection": [{"kind": "cover"}]}, "the model Wear has no cover"),
         ({"inspection": [{"kind": "chloride"}]}, "does not compute chloride"),
+        ({"inspection": [{**LOG_LOSS, "time": "1 year", "file": {"wall": [7]}}]}, "no column is"),
         ({"inspection": [{**LOG_LOSS, "of": "loss"}]}, "log_loss"),
         ({"inspection": [{"kind": "detection", "of": "damage", "pod": 0.9}]}, "must be a curve"),
     ],

@@ -1,3 +1,5 @@
+import copy
+
 import numpy as np
 import pandas as pd
 import pytest
@@ -76,6 +78,41 @@ def test_each_row_of_a_table_is_a_case_even_a_blank_one():
     assert np.exp(found["log_evidence"]).tolist() == pytest.approx([1, 0.15, 0.85, 1, 1])
 
 
+def test_labels_are_matched_to_states_in_any_order():
+    network = survey_network()
+    network.set_table("steel", pd.Series({"active": 0.4, "passive": 0.6}))
+    table = pd.DataFrame([[0.9, 0.1], [0.3, 0.7]], index=["active", "passive"], columns=[1, 0])
+    network.set_table("rust", table, "steel")
+    assert network.table("rust").ravel() == pytest.approx([0.7, 0.3, 0.1, 0.9])
+    for weights in (
+        {"active": 0.75, "passive": 0.25},
+        pd.Series({"active": 0.75, "passive": 0.25}),
+    ):
+        assert network.query({"steel": weights})["steel"][1] == pytest.approx(0.3 / 0.45)
+        assert network.query(jeffrey={"steel": weights})["steel"][1] == pytest.approx(0.75)
+    row = pd.Series({"steel": np.nan, "rust": 1.0})
+    assert network.query(row)["steel"][1] == pytest.approx(0.36 / 0.54)
+    by_index = network.query_cases(pd.DataFrame({"steel": [None]}, pd.Index([1], name="rust")))
+    assert by_index["steel", "active"].item() == pytest.approx(0.36 / 0.54)
+
+
+def test_variables_may_be_numbered():
+    network = brine.Network()
+    for name in "01":
+        network.add_variable(name, [0, 1])
+        network.set_table(name, [0.5, 0.5])
+    found = network.query_cases(pd.DataFrame({0: [1, 1, 0], 1: [0, 1, 0]}))
+    assert found["0", "1"].tolist() == [1, 1, 0]
+
+
+def test_a_copy_is_a_network_of_its_own():
+    network = survey_network()
+    for other in (copy.copy(network), copy.deepcopy(network)):
+        other.set_table("steel", [0.5, 0.5])
+        assert other.query()["steel"][1] == pytest.approx(0.5)
+    assert network.table("steel")[1] == network.query()["steel"][1] == pytest.approx(0.2)
+
+
 def test_impossible_evidence_is_an_error_or_a_warning():
     network = survey_network()
     cases = {"steel": ["active", "passive"], "rust": [1, 1]}
@@ -109,8 +146,9 @@ def test_a_change_reaches_the_next_query_and_leaves_earlier_answers_alone():
         (lambda n: n.query({"steel": "activ"}), "active"),
         (lambda n: n.query({"steel": 1}), "passive"),
         (lambda n: n.query({"steel": [1, 2, 3]}), "steel"),
-        (lambda n: n.query({"steel": ["active"]}), "a number for each state"),
+        (lambda n: n.query({"steel": ["active"]}), "no array of numbers"),
         (lambda n: n.query_cases({"steel": ["active", "we did not look here at all"]}), "<cases>"),
+        (lambda n: n.query({"steel": {"passive": 1, "rusty": 2}}), "labelled passive, rusty"),
         (lambda n: n.read("missing.bif"), "no such file"),
     ],
 )

@@ -113,10 +113,54 @@ def test_a_map_may_be_a_long_table_or_a_matrix():
         assert covers_of(table, spacing="1 m") == expected
 
 
+@pytest.mark.parametrize(
+    "columns", [[0, 1, 2], [1, 2, 3], [0.0, 1.0, 2.0], ["A", "B", "C"], ["Bay 1", "Bay 2", "Bay 3"]]
+)
+@pytest.mark.parametrize("index", [[0, 1, 5], [2, 1, 0], [1, 2, 3], ["C", "B", "A"]])
+def test_a_labelled_matrix_lies_as_its_own_csv_does(index, columns):
+    frame = pd.DataFrame(30.5 + np.arange(9).reshape(3, 3), index, columns)
+    frame.to_csv("matrix.csv")
+    assert covers_of(frame, spacing="1 m") == covers_of("matrix.csv", spacing="1 m")
+
+
+@pytest.mark.parametrize("axes", [("x [m]", "y [m]"), ("easting [m]", "northing [m]")])
+def test_a_pivot_lies_as_its_long_table_does(axes):
+    rows = [(x, y, 30 + x + 5 * y) for x in (0, 1, 2) for y in (0, 2)]
+    long = pd.DataFrame(rows, columns=[*axes, "cover"])
+    for index, columns in (axes, axes[::-1]):
+        assert covers_of(long.pivot(index=index, columns=columns, values="cover")) == rows
+
+
+def test_a_heading_that_is_a_number_is_no_reading():
+    covers = 40 + 5 * SIZES
+    for table in (
+        covers,
+        pd.Series(covers, name=28),
+        {28: covers},
+        pd.DataFrame({2: covers})[::-1],
+    ):
+        assert brine.distribution(table, unit="mm").count == 80
+    table = pd.DataFrame({7: SIZES, 28: covers})
+    assert brine.distribution(table, column="column 28", unit="mm").count == 80
+
+
+def test_a_repeated_heading_is_in_doubt_as_in_a_file():
+    table = pd.DataFrame({**PROFILE, "chloride [% binder].1": [2.1, 1.2, 0.7, 0.2, 0.1]})
+    with pytest.raises(brine.InputError, match="chloride"):
+        brine.fit(table, time="20 year")
+
+
 def test_dates_are_read_as_dates():
-    dates = {"exposed": pd.Timestamp("2000-01-01"), "sampled": pd.Timestamp("2020-01-01")}
-    found = brine.fit(pd.DataFrame(PROFILE).assign(**dates)).profiles[0]
-    assert found.diffusion_m2_s == brine.fit(PROFILE, time="7305 day").profiles[0].diffusion_m2_s
+    expected = brine.fit(PROFILE, time="7305 day").profiles[0].diffusion_m2_s
+    start, end = pd.Timestamp("2000-01-01"), pd.Timestamp("2020-01-01")
+    for times in (
+        {"exposed": start, "sampled": end},
+        {"exposed": start.tz_localize("UTC"), "sampled": end.tz_localize("UTC")},
+        {"time": end - start},
+    ):
+        assert (
+            brine.fit(pd.DataFrame(PROFILE).assign(**times)).profiles[0].diffusion_m2_s == expected
+        )
 
 
 def test_a_result_outlives_its_study_and_saves_what_the_program_does():

@@ -5,6 +5,7 @@
 
 #include "brine/models/campaign.hpp"
 #include "support/catch.hpp"
+#include "support/warnings.hpp"
 
 namespace brine {
 namespace {
@@ -55,10 +56,6 @@ const cpt::ParameterEstimate& estimate_named(const Calibration& calibration,
 void check_recovers(const cpt::IntervalEstimate& estimate, double truth, double share) {
   CHECK(std::abs(estimate.value - truth) < estimate.high - estimate.low);
   CHECK(estimate.high - estimate.low < 3.3 * share * truth);
-}
-
-bool calibration_warns(const Calibration& calibration, const std::string& code) {
-  return std::ranges::count(calibration.warnings, code, &Warning::code) > 0;
 }
 
 TEST_CASE("calibration recovers a population and its error in every model") {
@@ -144,10 +141,10 @@ TEST_CASE("accelerated cores narrow the age factor only when one factor ties the
   check_recovers(tight, 0.5, 0.12);
   check_recovers(joint.acceleration.value_or(cpt::IntervalEstimate()), 4, 0.15);
   CHECK(tight.high - tight.low < 0.7 * (loose.high - loose.low));
-  CHECK_FALSE(calibration_warns(joint, "acceleration_not_constant"));
+  CHECK_FALSE(has_warning(joint.warnings, "acceleration_not_constant"));
 
   lab.drill_both(8, 0.8);
-  CHECK(calibration_warns(calibrate(lab.study), "acceleration_not_constant"));
+  CHECK(has_warning(calibrate(lab.study).warnings, "acceleration_not_constant"));
 }
 
 TEST_CASE("an age factor near 1 leaves equivalent times open-ended") {
@@ -155,7 +152,7 @@ TEST_CASE("an age factor near 1 leaves equivalent times open-ended") {
   lab.truth.set("age_factor", Distribution::fixed(0.9));
   lab.drill_both(3);
   const Calibration found = calibrate(lab.study);
-  CHECK(calibration_warns(found, "equivalent_time_open_ended"));
+  CHECK(has_warning(found.warnings, "equivalent_time_open_ended"));
   for (const auto& test : found.equivalent_times) CHECK(test.mean < test.time.high);
 }
 
@@ -180,7 +177,7 @@ TEST_CASE("a prior on the age factor leaves the band at the cores' age alone") {
   const Calibration found = calibrate(lab.study);
   CHECK(found.bands.at(0).q95 == Approx(known.q95).epsilon(0.02));
   CHECK(found.bands.at(0).q05 == Approx(known.q05).epsilon(0.02));
-  CHECK(calibration_warns(found, "age_factor_poorly_identified"));
+  CHECK(has_warning(found.warnings, "age_factor_poorly_identified"));
 }
 
 TEST_CASE("a posterior at the edge widens a default range and warns of the study's") {
@@ -188,10 +185,10 @@ TEST_CASE("a posterior at the edge widens a default range and warns of the study
   lab.truth.set("age_factor", Distribution::fixed(1.2));
   lab.drill({{20 * day, 10}, {2000 * day, 10}});
   const Calibration widened = calibrate(lab.study);
-  CHECK(calibration_warns(widened, "grid_widened"));
+  CHECK(has_warning(widened.warnings, "grid_widened"));
   check_recovers(estimate_named(widened, "age_factor").mean, 1.2, 0.08);
   lab.study.prior.set("age_factor", Distribution::uniform(0, 0.9));
-  CHECK(calibration_warns(calibrate(lab.study), "posterior_at_edge"));
+  CHECK(has_warning(calibrate(lab.study).warnings, "posterior_at_edge"));
 }
 
 TEST_CASE("a core unlike the rest is flagged") {
@@ -250,7 +247,7 @@ TEST_CASE("cores that contradict the study as a group are not absorbed in silenc
     lab.settings().common.emplace();
     code = "background_chloride";
   }
-  CHECK(calibration_warns(calibrate(lab.study), code));
+  CHECK(has_warning(calibrate(lab.study).warnings, code));
 }
 
 TEST_CASE("an error whose density jumps at its edge is resolved") {
@@ -274,7 +271,7 @@ TEST_CASE("a reading beyond the range of the error is noticed") {
   lab.drill({{100 * day, 5}});
   const bool beyond = GENERATE(false, true);
   if (beyond) lab.study.profiles[0].readings.back().value = 0.2;
-  CHECK(calibration_warns(calibrate(lab.study), "error_out_of_range") == beyond);
+  CHECK(has_warning(calibrate(lab.study).warnings, "error_out_of_range") == beyond);
 }
 
 TEST_CASE("one core gives wide bands that hold it, and a warning") {
@@ -285,7 +282,7 @@ TEST_CASE("one core gives wide bands that hold it, and a warning") {
   CHECK(found.bands.at(0).q05 < 0.7 * reading);
   CHECK(found.bands.at(0).q95 > 1.4 * reading);
   CHECK(found.bands.at(0).q50 == Approx(reading).epsilon(0.2));
-  CHECK(calibration_warns(found, "few_cores"));
+  CHECK(has_warning(found.warnings, "few_cores"));
 }
 
 TEST_CASE("the published procedure finds equivalent times, and says that it is biased") {
@@ -296,11 +293,11 @@ TEST_CASE("the published procedure finds equivalent times, and says that it is b
   lab.settings().published = {25, 25, 10, 30, 30};
   lab.study.prior.set("age_factor", Distribution::fixed(0.5));
   const Calibration found = calibrate(lab.study);
-  CHECK(calibration_warns(found, "published_bias"));
+  CHECK(has_warning(found.warnings, "published_bias"));
   CHECK(estimate_named(found, "diffusion").mean.value == Approx(7e-12).epsilon(0.15));
   CHECK(found.equivalent_times.at(1).mean == Approx(1600 * day).epsilon(0.3));
   lab.settings().published.max_equivalent_time = 900 * day;
-  CHECK(calibration_warns(calibrate(lab.study), "posterior_at_edge"));
+  CHECK(has_warning(calibrate(lab.study).warnings, "posterior_at_edge"));
   CHECK_THROWS_WITH(calibrate(lab.study, {.max_bytes = 100'000}), Says("--max-memory"));
 }
 

@@ -14,6 +14,7 @@
 #include "brine/tools/update.hpp"
 #include "support/catch.hpp"
 #include "support/program.hpp"
+#include "support/warnings.hpp"
 
 namespace brine {
 namespace {
@@ -100,10 +101,6 @@ std::vector<double> exact_cover_map(const TwoPartError& error, const std::vector
   }
   for (double& sum : sums) sum /= total;
   return sums;
-}
-
-bool has_warning(const Warnings& warnings, const std::string& code) {
-  return std::ranges::count(warnings, code, &Warning::code) > 0;
 }
 
 TEST_CASE("a spot's cover reading may be censored on either side, and its error may grow") {

@@ -14,13 +14,6 @@ DepthHierarchy DepthHierarchy::without(std::span<const std::size_t> profiles) co
   return part;
 }
 
-std::vector<double> DepthHierarchy::values_of(const models::Columns& states,
-                                              std::optional<std::size_t> axis) const {
-  std::vector<double> values(states.cases());
-  if (axis) maps_[*axis].apply(states[*axis], values);
-  return values;
-}
-
 DepthValues DepthHierarchy::decode(const models::Columns& states) const {
   DepthValues values{std::vector<double>(states.cases()), {}, values_of(states, error_)};
   const auto level_sds = values_of(states, level_sd_);

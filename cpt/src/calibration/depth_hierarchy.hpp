@@ -42,12 +42,11 @@ struct PlaceBelief {
 /// Depths of carbonation as a linear mixed model of their logarithms. Each place has a line of its
 /// own, which a Kalman filter sums out exactly. A reading that is only a limit keeps the line
 /// normal, with the exact mean and variance (assumed density filtering).
-class DepthHierarchy {
+class DepthHierarchy : public UnknownAxes {
  public:
   /// Throws InputError for readings or settings that cannot be calibrated.
   explicit DepthHierarchy(const CalibrationProblem& problem);
 
-  const std::vector<Unknown>& unknowns() const { return unknowns_; }
   const models::CovariateDesign& design() const { return design_; }
   std::size_t places() const { return places_.size(); }
   bool estimates_error() const { return error_.has_value(); }
@@ -88,9 +87,6 @@ class DepthHierarchy {
 
   void add_places(const CalibrationProblem& problem);
   void add_unknowns(const CalibrationProblem& problem);
-  std::size_t add(const Unknown& unknown, double start_value);
-  std::vector<double> values_of(const models::Columns& states,
-                                std::optional<std::size_t> axis) const;
 
   models::CovariateDesign design_;
   std::vector<Place> places_;
@@ -99,8 +95,6 @@ class DepthHierarchy {
   double pivot_ = 0;
   double usual_exponent_ = 0;
   std::vector<double> rough_log_rates_;
-  std::vector<Unknown> unknowns_;
-  std::vector<models::ScoreMap> maps_;
   std::optional<std::size_t> error_;
   std::optional<std::size_t> level_sd_;
   std::optional<std::size_t> exponent_sd_;

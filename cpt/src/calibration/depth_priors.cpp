@@ -4,6 +4,7 @@
 #include <algorithm>
 #include <cmath>
 
+#include "brine/base/internal/text.hpp"
 #include "brine/models/internal/carbonation_model.hpp"
 #include "brine/models/internal/reading_model.hpp"
 #include "brine/models/internal/statistics.hpp"
@@ -22,15 +23,11 @@ constexpr models::MeanSd usual_exponents{0.5, 0.15};
 constexpr double exponent_scatter_scale = 0.15;
 constexpr double depth_error_scale = 0.2;
 
-bool lists(const std::optional<std::vector<std::string>>& list, const std::string& name) {
-  return list && std::ranges::count(*list, name) > 0;
-}
-
 void check_lists(const CalibrationProblem& problem) {
   for (const auto& [key, list] : {std::pair{"vary", &problem.vary}, {"common", &problem.common}}) {
     for (const std::string& name : list->value_or(std::vector<std::string>())) {
       const char* fault = nullptr;
-      if (lists(problem.vary, name) && lists(problem.common, name))
+      if (is_listed(problem.vary, name) && is_listed(problem.common, name))
         fault = "so does the other list";
       if (is_fixed_by_study(problem.prior, problem.prior.model().parameter_index(name)))
         fault = "[parameters] fixes it; take it out of one of them";
@@ -47,7 +44,8 @@ void check_lists(const CalibrationProblem& problem) {
 
 /// Whether a parameter varies, if the lists leave it to be `by_default` so.
 bool varies(const CalibrationProblem& problem, const std::string& name, bool by_default) {
-  return problem.vary ? lists(problem.vary, name) : by_default && !lists(problem.common, name);
+  return problem.vary ? is_listed(problem.vary, name)
+                      : by_default && !is_listed(problem.common, name);
 }
 
 /// Checks the readings too.
@@ -114,12 +112,6 @@ void DepthHierarchy::add_places(const CalibrationProblem& problem) {
   }
 }
 
-std::size_t DepthHierarchy::add(const Unknown& unknown, double start_value) {
-  maps_.emplace_back(unknown.prior);
-  unknowns_.push_back(unknown.starting_at(start_value));
-  return unknowns_.size() - 1;
-}
-
 /// Scales come first, because the transport map lets each axis depend on those before it.
 void DepthHierarchy::add_unknowns(const CalibrationProblem& problem) {
   const models::Prior& prior = problem.prior;
@@ -136,7 +128,7 @@ void DepthHierarchy::add_unknowns(const CalibrationProblem& problem) {
   const bool finds_exponent =
       !is_fixed_by_study(prior, exponent) && (has_several_ages_ || prior.is_given(exponent));
   if (!finds_exponent &&
-      (lists(problem.vary, "time_exponent") || lists(problem.common, "time_exponent"))) {
+      (is_listed(problem.vary, "time_exponent") || is_listed(problem.common, "time_exponent"))) {
     throw InputError(
         "time_exponent cannot be found from depths of one age; add depths of another, or give it a "
         "prior under [parameters]");

@@ -66,13 +66,6 @@ Hyperparameters Hyperparameters::with_equivalent_times(std::vector<double> times
   return copy;
 }
 
-std::vector<double> Hyperparameters::values_of(const models::Columns& states,
-                                               std::optional<std::size_t> axis) const {
-  std::vector<double> values(states.cases());
-  if (axis) maps_[*axis].apply(states[*axis], values);
-  return values;
-}
-
 Spread Hyperparameters::lognormal_spread(const models::Columns& states, std::size_t parameter,
                                          std::span<const double> means) const {
   Spread spread{{means.begin(), means.end()}, values_of(states, sds_[parameter])};

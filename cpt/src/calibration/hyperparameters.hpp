@@ -51,7 +51,7 @@ void shift_core_prior(const HyperValues& values, std::span<const double> terms, 
 
 /// The top of the hierarchical model: all the unknowns that the cores share. A state gives each of
 /// them a value, and a batch of states is a column of coordinates for each.
-class Hyperparameters {
+class Hyperparameters : public UnknownAxes {
  public:
   /// `highest_age_factor` bounds the default prior of a common age factor.
   Hyperparameters(const CalibrationProblem& problem, Roles roles, const RoughFit& rough,
@@ -61,7 +61,6 @@ class Hyperparameters {
   const models::CovariateDesign& design() const { return design_; }
   /// Those of an estimated error, which come first.
   std::size_t error_axes() const { return absolute_error_ ? 2 : 0; }
-  const std::vector<Unknown>& unknowns() const { return unknowns_; }
   std::vector<double> start() const;
   /// The axis of a calibrated parameter's mean.
   std::optional<std::size_t> axis_of(std::size_t parameter) const { return means_[parameter]; }
@@ -77,13 +76,10 @@ class Hyperparameters {
                   models::Columns& core_priors) const;
 
  private:
-  std::size_t add(const Unknown& unknown, double start_value);
   void add_scatter(const RoughFit& rough);
   void add_mean(std::size_t parameter, const RoughFit& rough, double highest_age_factor);
   void add_effects(const RoughFit& rough);
   void add_tests(const RoughFit& rough, bool one_factor);
-  std::vector<double> values_of(const models::Columns& states,
-                                std::optional<std::size_t> axis) const;
   Spread lognormal_spread(const models::Columns& states, std::size_t parameter,
                           std::span<const double> means) const;
   void decode_tests(const models::Columns& states, HyperValues& values) const;
@@ -92,8 +88,6 @@ class Hyperparameters {
   Roles roles_;
   models::CovariateDesign design_;
   std::array<std::optional<std::size_t>, 2> first_effects_;
-  std::vector<Unknown> unknowns_;
-  std::vector<models::ScoreMap> maps_;
   std::vector<std::optional<std::size_t>> means_;
   std::vector<std::optional<std::size_t>> sds_;
   std::optional<std::size_t> correlation_;

@@ -67,12 +67,6 @@ Hyperparameters::Hyperparameters(const CalibrationProblem& problem, Roles roles,
   add_tests(rough, one_factor);
 }
 
-std::size_t Hyperparameters::add(const Unknown& unknown, double start_value) {
-  maps_.emplace_back(unknown.prior);
-  unknowns_.push_back(unknown.starting_at(start_value));
-  return unknowns_.size() - 1;
-}
-
 void Hyperparameters::add_scatter(const RoughFit& rough) {
   constexpr std::size_t surface = models::IngressModel::surface_chloride;
   constexpr std::size_t diffusion = models::IngressModel::diffusion;
@@ -157,8 +151,7 @@ void Hyperparameters::add_effects(const RoughFit& rough) {
     for (const Unknown& unknown : effect_unknowns(
              design_, roles_.model->parameters()[parameter].name,
              which == 0 ? rough.core_v : rough.core_u, which == 0 ? rough.v : rough.u)) {
-      maps_.emplace_back(unknown.prior);
-      unknowns_.push_back(unknown);
+      add(unknown);
     }
   }
 }

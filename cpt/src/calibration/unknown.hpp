@@ -1,8 +1,11 @@
 #pragma once
 
+#include <optional>
 #include <string>
+#include <vector>
 
 #include "brine/models/distribution.hpp"
+#include "brine/models/internal/score_space.hpp"
 
 namespace brine::cpt {
 
@@ -16,6 +19,34 @@ struct Unknown {
 
   /// The same, with its search starting at this value.
   Unknown starting_at(double value) const;
+};
+
+/// The unknowns of a hierarchical model, each of which is an axis of its states.
+class UnknownAxes {
+ public:
+  const std::vector<Unknown>& unknowns() const { return unknowns_; }
+
+ protected:
+  /// Each returns the new axis.
+  std::size_t add(const Unknown& unknown) {
+    maps_.emplace_back(unknown.prior);
+    unknowns_.push_back(unknown);
+    return unknowns_.size() - 1;
+  }
+  std::size_t add(const Unknown& unknown, double start_value) {
+    return add(unknown.starting_at(start_value));
+  }
+
+  /// In each state; 0 where there is no such axis.
+  std::vector<double> values_of(const models::Columns& states,
+                                std::optional<std::size_t> axis) const {
+    std::vector<double> values(states.cases());
+    if (axis) maps_[*axis].apply(states[*axis], values);
+    return values;
+  }
+
+  std::vector<Unknown> unknowns_;
+  std::vector<models::ScoreMap> maps_;
 };
 
 Unknown half_normal_unknown(std::string name, double scale);

@@ -8,6 +8,7 @@
 #include "brine/base/diagnostics.hpp"
 #include "brine/base/internal/parallel.hpp"
 #include "brine/base/internal/text.hpp"
+#include "brine/models/internal/own_quantities.hpp"
 #include "brine/models/internal/vector_math.hpp"
 
 namespace brine::models {
@@ -28,18 +29,12 @@ Dimension dimension_of_unit(const std::string& unit) {
   return Dimension::own;
 }
 
-double scale_of_unit(const std::string& unit) {
-  const Dimension dimension = dimension_of_unit(unit);
-  return dimension == Dimension::chloride ? 1 : conversion(unit, dimension, {unit}).scale;
-}
-
 ParameterInfo info_of(const DamageModel::Quantity& quantity) {
-  const double scale = scale_of_unit(quantity.unit);
-  ParameterInfo info{.name = quantity.name,
-                     .dimension = dimension_of_unit(quantity.unit),
-                     .min = quantity.min * scale,
-                     .max = quantity.max * scale,
-                     .unit = quantity.unit};
+  ParameterInfo info{
+      .name = quantity.name, .dimension = dimension_of_unit(quantity.unit), .unit = quantity.unit};
+  const double scale = unit_scale(info);
+  info.min = quantity.min * scale;
+  info.max = quantity.max * scale;
   if (quantity.default_value) info.default_value = *quantity.default_value * scale;
   return info;
 }
@@ -100,7 +95,7 @@ DamageModel::DamageModel(Description description) : description_(std::move(descr
   for (const Quantity& parameter : description_.parameters) {
     if (parameter.name == description_.capacity) capacity_ = parameters_.size();
     parameters_.push_back(info_of(parameter));
-    scales_.push_back(scale_of_unit(parameter.unit));
+    scales_.push_back(unit_scale(parameters_.back()));
   }
   observables_ = {info_of({"damage", description_.parameters[capacity_].unit})};
   std::ranges::transform(description_.quantities, std::back_inserter(observables_), info_of);
@@ -234,7 +229,7 @@ std::vector<double> DamageModel::observe(const std::string& observable, const Co
     const Columns own = in_own_units(values);
     quantity(observable, own, time / year, found);
     refuse_nan(observable, own, found[0], time);
-    scale = scale_of_unit(known->unit);
+    scale = unit_scale(*known);
   }
   std::vector<double> truths(found[0].begin(), found[0].end());
   for (double& truth : truths) truth = std::clamp(truth * scale, -endless, endless);

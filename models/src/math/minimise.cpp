@@ -1,4 +1,5 @@
 #include "brine/models/internal/minimise.hpp"
+#include "brine/base/internal/parallel.hpp"
 
 #include <algorithm>
 #include <cmath>
@@ -9,6 +10,7 @@ namespace brine::models {
 namespace {
 
 Minimum vertex_at(const Objective& objective, std::vector<double> point) {
+  stop_if_asked();
   const double value = objective(point);
   return {std::move(point), std::isnan(value) ? std::numeric_limits<double>::infinity() : value};
 }

@@ -94,6 +94,12 @@ std::string format_label(std::string_view name, models::Dimension dimension,
   return unit_label(models::format_name(name), models::display_unit(dimension, basis));
 }
 
+std::string parameter_label(const Study& study, const std::string& name) {
+  std::string label = format_label(name);
+  if (models::as_damage_model(study.prior.model()) != nullptr) label[0] = name[0];
+  return label;
+}
+
 const StageWords& words_for(models::Stage stage) {
   static const std::array<StageWords, models::stage_names.size()> words{
       {{"depassivation", "depassivated", "depassivates", "the steel"},
@@ -106,7 +112,7 @@ StageWords words_for(const Study& study, std::optional<models::Stage> stage) {
   const models::Model& model = study.prior.model();
   if (models::is_of_concrete(model)) return words_for(stage.value_or(study.limit_state));
   const std::string noun = models::stage_name(models::Stage::depassivation, model);
-  return {noun, "reached " + noun, "reaches " + noun, "the element"};
+  return {noun, "failed", "fails", "the element"};
 }
 
 std::vector<double> display_values(std::vector<double> values, models::Dimension dimension) {

@@ -44,6 +44,9 @@ std::string format_label(std::string_view name,
                          models::Dimension dimension = models::Dimension::none,
                          const models::ChlorideBasis& basis = {});
 
+/// As format_label(), but a model of the user's own keeps its letter case, as symbols need.
+std::string parameter_label(const Study& study, const std::string& name);
+
 /// How a sentence speaks of a stage.
 struct StageWords {
   std::string noun;     ///< "cracking"

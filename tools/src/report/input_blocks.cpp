@@ -150,7 +150,7 @@ void add_presets(Document& document, const Study& study) {
 }  // namespace
 
 std::string parameter_title(const Study& study, const std::string& name) {
-  if (models::as_damage_model(study.prior.model()) != nullptr) return format_label(name);
+  if (models::as_damage_model(study.prior.model()) != nullptr) return parameter_label(study, name);
   if (name == "diffusion") return "Diffusion coefficient " + age_of_diffusion(study);
   return name == "co2" ? "Carbon dioxide" : format_label(name);
 }

@@ -59,7 +59,7 @@ Table design_point_table(const Study& study, const Variables& variables, double 
   for (std::size_t i = 0; i < variables.size(); ++i) {
     const models::ParameterInfo& info = variable_info(study, variables[i]);
     table.rows.push_back(
-        {format_label(info.name),
+        {parameter_label(study, info.name),
          format_quantity(point.values[i], info.dimension, models::basis_of(info, study.chloride)),
          fmt::format("{:.3f}", point.scores[i]), fmt::format("{:.1f} %", 100 * factors[i])});
   }

@@ -28,7 +28,7 @@ class NetworkDrawer {
     const std::size_t first =
         stages_.emplace_back(add(format_label(words_for(study, stages[0]).noun), of_stages, 0.3));
     if (own_model != nullptr) capacity_ = own_model->description().capacity;
-    cover_ = add(format_label(capacity_), of_parameters, 0.55);
+    cover_ = add(parameter_label(study, capacity_), of_parameters, 0.55);
     diagram_.arrows = {{ingress_, first}, {cover_, first}};
     if (!carbonates && own_model == nullptr)
       diagram_.arrows.emplace_back(add("Critical content", of_parameters, 0.37), first);

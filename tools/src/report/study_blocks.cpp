@@ -34,13 +34,14 @@ std::string model_meaning(const std::string& name) {
   return "";
 }
 
-std::string describe_model(const models::Model& model) {
+std::string describe_model(const Study& study) {
+  const models::Model& model = study.prior.model();
   if (const auto* own = models::as_damage_model(model)) {
     return fmt::format(
         "The model is {}, which was given with the study and is not one of brine's. Durations "
         "count from the start of service. There is {} once its damage reaches the {}.",
         model.name(), own->description().limit_state,
-        lower_case(format_label(own->description().capacity)));
+        parameter_label(study, own->description().capacity));
   }
   return fmt::format(
       "The model is {}{}. Durations count from the start of exposure. Steel has "
@@ -117,7 +118,7 @@ Document study_document(std::string title, const Study& study,
   if (study.built) document.dates = "Built in " + models::format_year(0, study.built) + ".";
   if (study.today)
     document.dates += " Today is " + models::format_year(*study.today, study.built) + ".";
-  document.assumptions = {Paragraph{describe_model(study.prior.model())}};
+  document.assumptions = {Paragraph{describe_model(study)}};
   add_inputs(document, study, calibration, sampled_cover);
   document.settings["model"] = study.prior.model().name();
   if (!study.chloride.unit.empty()) document.settings["chloride_unit"] = study.chloride.unit;

@@ -48,8 +48,10 @@ Series density_series(std::string name, Series::Style style, const ParameterBeli
 
 Plot density_plot(const ParameterChange& change, const models::ParameterInfo& info,
                   const Study& study) {
-  return {.title = format_label(info.name),
-          .x = {format_label(info.name, info.dimension, models::basis_of(info, study.chloride))},
+  return {.title = parameter_label(study, info.name),
+          .x = {unit_label(
+              parameter_label(study, info.name),
+              models::display_unit(info.dimension, models::basis_of(info, study.chloride)))},
           .y = {.label = "Density", .min = 0},
           .series = {density_series("After", Series::Style::line, change.posterior, info.dimension),
                      density_series("Before", Series::Style::dashed, change.prior, info.dimension)},

@@ -8,6 +8,7 @@
 #include <functional>
 
 #include "brine/base/internal/text.hpp"
+#include "brine/models/internal/own_quantities.hpp"
 #include "report/calendar.hpp"
 #include "report/forecast_blocks.hpp"
 #include "report/format.hpp"
@@ -208,9 +209,10 @@ Document zones_document(const Study& study, std::vector<ZoneReport> zones) {
   }
   add_repair_of_zones(whole, zones);
   gather_notes(zones, whole);
-  whole.assumptions.emplace_back(
-      Paragraph{"Each zone has its own means of the calibrated parameters, and of a sampled cover. "
-                "They are partly pooled, so a zone with few readings borrows from the rest."});
+  if (models::is_of_concrete(study.prior.model()))
+    whole.assumptions.emplace_back(Paragraph{
+        "Each zone has its own means of the calibrated parameters, and of a sampled cover. "
+        "They are partly pooled, so a zone with few readings borrows from the rest."});
   for (std::size_t i = 0; i < zones.size(); ++i) add_zone(std::move(zones[i]), i + 1, whole);
   return whole;
 }

@@ -4,6 +4,7 @@
 #include <algorithm>
 
 #include "brine/base/internal/text.hpp"
+#include "brine/base/internal/warnings.hpp"
 #include "brine/models/internal/carbonation_model.hpp"
 #include "study/presets.hpp"
 #include "study/sections.hpp"
@@ -32,12 +33,6 @@ Section presets_file(const Concrete& concrete, Study& study) {
   if (std::ranges::count(study.inputs, file, &InputRecord::file) == 0)
     study.inputs.push_back({file, "presets"});
   return Section::parse(read_text(file, limits::study_bytes), file);
-}
-
-/// Zones read the same keys again.
-void warn_once(Warning warning, Warnings& warnings) {
-  if (std::ranges::count(warnings, warning.message, &Warning::message) == 0)
-    warnings.push_back(std::move(warning));
 }
 
 /// `used` are the keys that gave a preset. Unless the concrete `is_whole`, a zone may yet use

@@ -51,8 +51,9 @@ std::vector<std::string> pod_curve_keys(std::vector<std::string> others = {}) {
   return others;
 }
 
-/// By its location and scale, or by the sizes at which its POD is 50 and 90 %.
-models::PodCurve read_pod_curve(const Section& keys) {
+/// By its location and scale, or by the sizes at which its POD is 50 and 90 %. Sizes that are `of`
+/// a quantity may have a unit.
+models::PodCurve read_pod_curve(const Section& keys, const models::ParameterInfo* of = nullptr) {
   models::PodCurve curve{.log_size = keys.require("log_size").boolean()};
   if (const auto link = keys.find("link")) {
     curve.link = static_cast<models::PodLink>(link->choice(models::pod_link_names()));
@@ -68,8 +69,12 @@ models::PodCurve read_pod_curve(const Section& keys) {
     return curve;
   }
   keys.forbid({"scale"}, "has a use only with location");
-  const double a50 = first.number();
-  const double a90 = keys.require("a90").number();
+  const auto size = [&](const Entry& entry) {
+    if (of == nullptr || !entry.is_text()) return entry.number();
+    return entry.quantity(of->dimension, models::basis_of(*of, {})) / models::unit_scale(*of);
+  };
+  const double a50 = size(first);
+  const double a90 = size(keys.require("a90"));
   return keys.entry().checked([&] { return curve.moved_through(a50, a90); });
 }
 
@@ -157,9 +162,9 @@ void read_quantity_detection(const Section& section, const Study& study, StudyIn
   if (!pod.is_section())
     pod.reject("it must be a curve, such as { a50 = 2, a90 = 5, log_size = true }");
   pod.section().allow_only(pod_curve_keys());
+  const models::SeenQuantity seen = read_seen_quantity(section, study);
   result.inspection.method = models::quantity_detection(
-      read_seen_quantity(section, study),
-      {read_pod_curve(pod.section()), section.require("pfa").probability()});
+      seen, {read_pod_curve(pod.section(), &seen.info), section.require("pfa").probability()});
 }
 
 template <typename Method>

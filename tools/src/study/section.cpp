@@ -87,7 +87,8 @@ const std::string& Entry::text() const {
 
 std::size_t Entry::choice(const std::vector<std::string>& choices) const {
   if (!is_text()) reject("it must be one of " + join(choices) + ", between quotes");
-  const auto found = std::ranges::find(choices, lower_case(text()), lower_case);
+  auto found = std::ranges::find(choices, text());
+  if (found == choices.end()) found = std::ranges::find(choices, lower_case(text()), lower_case);
   if (found == choices.end()) reject(suggestion(text(), choices));
   return found - choices.begin();
 }

@@ -52,7 +52,7 @@ class Entry {
   bool is_section() const;
 
   const std::string& text() const;
-  /// The index of the text among `choices`, in any letter case.
+  /// The index of the text among `choices`, as written or else in any letter case.
   std::size_t choice(const std::vector<std::string>& choices) const;
   bool boolean() const;
   /// Finite.

@@ -5,6 +5,7 @@
 #include <algorithm>
 #include <cmath>
 
+#include "brine/base/internal/warnings.hpp"
 #include "brine/models/internal/curve.hpp"
 #include "brine/models/internal/stages.hpp"
 
@@ -37,7 +38,7 @@ StageForecast unanswered_stage(models::Stage stage, const Study& study, const st
 
 void append_for_stage(Warnings& warnings, const Warnings& more, models::Stage stage) {
   for (const Warning& warning : more) {
-    if (std::ranges::count(warnings, warning.message, &Warning::message) > 0) continue;
+    if (has_message_of(warning, warnings)) continue;
     warnings.push_back(
         {warning.code, fmt::format("for {}, {}", models::stage_name(stage), warning.message)});
   }

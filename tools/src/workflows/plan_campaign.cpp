@@ -3,6 +3,7 @@
 #include <algorithm>
 #include <cmath>
 
+#include "brine/base/internal/text.hpp"
 #include "brine/models/internal/campaign_trials.hpp"
 #include "brine/models/internal/content_prior.hpp"
 #include "brine/models/internal/curve.hpp"
@@ -12,10 +13,6 @@
 
 namespace brine {
 namespace {
-
-bool is_listed(const std::optional<std::vector<std::string>>& list, const std::string& name) {
-  return list && std::ranges::count(*list, name) > 0;
-}
 
 /// Without what the campaign is to find: a prior centred on the truth would flatter every schedule.
 models::Prior blind_prior(const models::Prior& truth, const CalibrateSettings& settings) {

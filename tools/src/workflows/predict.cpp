@@ -168,9 +168,7 @@ void compare_network_with_sample(const Study& study, Prediction& result) {
 
 void drop_repeated_warnings(Warnings& warnings) {
   Warnings kept;
-  for (const Warning& warning : warnings) {
-    if (std::ranges::count(kept, warning.message, &Warning::message) == 0) kept.push_back(warning);
-  }
+  for (const Warning& warning : warnings) warn_once(warning, kept);
   warnings = std::move(kept);
 }
 

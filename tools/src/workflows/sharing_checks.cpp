@@ -30,6 +30,8 @@ std::string sample_fault(const StudyInspection& given) {
       models::exact_range(given.inspection.method) == nullptr) {
     return "";
   }
+  if (models::seen_quantity(given.inspection.method) != nullptr)
+    return "its readings cannot be a sample; give each its x and y";
   return "only covers, potentials, indications and corrosion rates can be a sample; cores and "
          "depths from different places "
          "belong under [calibrate]";

@@ -48,7 +48,7 @@ void add_group_warnings(const ComponentGroup& group, const models::Prior& prior,
                         Warnings& warnings) {
   try {
     for (const Warning& warning : prior.validate()) {
-      if (std::ranges::count(warnings, warning.message, &Warning::message) > 0) continue;
+      if (has_message_of(warning, warnings)) continue;
       warnings.push_back({warning.code, fmt::format("{}: {}", group.name, warning.message)});
     }
   } catch (const InputError& error) {

@@ -2,6 +2,7 @@
 #include <cmath>
 #include <utility>
 
+#include "brine/base/internal/parallel.hpp"
 #include "brine/models/distribution.hpp"
 #include "brine/models/internal/minimise.hpp"
 #include "fitting/pod/detections.hpp"
@@ -41,6 +42,7 @@ std::pair<double, double> outcome_derivatives(PodLink link, bool hit, double x) 
 }
 
 double line_log_likelihood(Detections trials, PodLink link, double intercept, double slope) {
+  stop_if_asked();
   double sum = 0;
   for (const HitMissTrial& trial : trials) {
     sum += outcome_log_chance(link, trial.hit, intercept + slope * trial.size);

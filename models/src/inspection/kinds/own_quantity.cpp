@@ -19,9 +19,7 @@ void to_signals(const ParameterInfo& info, const SizeDetection& detection,
                 std::span<double> sizes) {
   // The least chance that still leaves its complement under 1.
   constexpr double least = 2e-16;
-  const double unit = info.dimension == Dimension::chloride
-                          ? 1
-                          : conversion(info.unit, info.dimension, {info.unit}).scale;
+  const double unit = unit_scale(info);
   const auto& [curve, pfa] = detection;
   for (double& size : sizes) {
     const double pod = curve.log_size && size <= 0 ? curve.floor : curve.pod(size / unit);

@@ -188,6 +188,22 @@ std::size_t reading_column(const Table& table, const std::string& kind,
   return table.require(kind);
 }
 
+/// Any other heading may name another of the model's quantities, or hold a unit that is not known.
+std::size_t quantity_column(const Table& table, const ReadingOptions& options) {
+  if (table.options().columns.contains(options.kind)) return table.require(options.kind);
+  const std::string& name = options.quantity.value().name;
+  for (std::size_t column = 0; column < table.columns(); ++column) {
+    if (table.name(column) == name) return column;
+  }
+  // A symbol in another letter case is another quantity.
+  if (const auto column = name.size() > 2 ? table.find_for("of", name) : std::nullopt)
+    return *column;
+  if (const auto column = table.find("value")) return *column;
+  table.fail(fmt::format(
+      R"(no column is headed "{}" or "value", with any unit in brackets; name the right one with columns = {{ {} = "..." }})",
+      name, options.kind));
+}
+
 std::optional<Measurement> reading_at(const Table& table, std::size_t row, std::size_t column,
                                       const std::string& kind) {
   if (kind != "potential") return table.censored_number(row, column);
@@ -208,8 +224,8 @@ ReadingTable read_rows(Table& table, const ReadingOptions& options) {
   zones.add_role(used);
   std::vector<std::size_t> taken(used.size());
   std::ranges::transform(used, taken.begin(), &UsedColumn::column);
-  const auto named = options.quantity ? table.find_for("of", options.quantity->name) : std::nullopt;
-  const std::size_t column = named ? *named : reading_column(table, options.kind, taken);
+  const std::size_t column = options.quantity ? quantity_column(table, options)
+                                              : reading_column(table, options.kind, taken);
   used.push_back({column, options.kind});
   const Dimension dimension = options.dimension();
   const bool is_indication = dimension == Dimension::none;

@@ -1,6 +1,8 @@
 #pragma once
 
+#include <algorithm>
 #include <cstddef>
+#include <optional>
 #include <string>
 #include <string_view>
 #include <vector>
@@ -8,6 +10,11 @@
 namespace brine {
 
 std::string join(const std::vector<std::string>& items, std::string_view separator = ", ");
+
+inline bool is_listed(const std::optional<std::vector<std::string>>& list,
+                      const std::string& name) {
+  return list && std::ranges::count(*list, name) > 0;
+}
 
 /// ASCII letters in lower case; other bytes unchanged.
 std::string lower_case(std::string_view text);

@@ -32,6 +32,13 @@ inline ChlorideBasis basis_of(const ParameterInfo& info, const ChlorideBasis& ch
   return info.dimension == Dimension::own ? ChlorideBasis{info.unit} : chloride;
 }
 
+/// From the unit that a DamageModel names to the library's.
+inline double unit_scale(const ParameterInfo& info) {
+  return info.dimension == Dimension::chloride
+             ? 1
+             : conversion(info.unit, info.dimension, {info.unit}).scale;
+}
+
 /// One of a model's observables(). The model must outlive it.
 struct SeenQuantity {
   const DamageModel* model = nullptr;
