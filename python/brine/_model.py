@@ -138,7 +138,7 @@ class Adapter:
         with np.errstate(all="ignore"):
             returned = getattr(self._model, function)(Values(columns), *places)
         found = np.asarray(returned)
-        if found.dtype.kind not in "fiub":
+        if found.dtype.kind not in "fiu":
             kind = found.dtype if found.ndim else type(returned).__name__
             raise self._fault(f"{function} returned {kind}; it must return real numbers")
         shape = (len(places[-1]), cases)
@@ -146,10 +146,10 @@ class Adapter:
         if found.shape != shape and (
             function in ("damage", "chloride") or found.shape != shape[1:]
         ):
+            row = "depth" if function == "chloride" else "time"
             raise self._fault(
                 f"{function} returned the shape {found.shape}; it must be {shape}, with a row for "
-                f"each {'depth' if function == 'chloride' else 'time'} and a column for each case of "
-                + ", ".join(columns)
+                f"each {row} and a column for each case of " + ", ".join(columns)
             )
         if found is not returned and np.ma.is_masked(returned):
             found = np.ma.filled(returned.astype(np.float64), np.nan)

@@ -28,7 +28,8 @@ def _converted(value: Any) -> Any:
     if _is_numeric(value):
         try:
             array = np.array(value)
-            return array.astype(np.float64) if array.dtype == object else array
+            # A probability of 0 is written as a whole number, and is still a float.
+            return array if array.dtype == bool else array.astype(np.float64)
         except ValueError:
             pass  # Rows of different lengths stay a list.
     return [_converted(item) for item in value]

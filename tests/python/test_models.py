@@ -95,7 +95,8 @@ def test_each_place_of_a_map_has_its_own_posterior():
     table = {"x [m]": [0, 1, 2], "y [m]": [0, 0, 0], "value": [0.7, 0.8, 0.9]}
     found = brine.update(wear_study({**LOG_LOSS, "time": "10 year", "file": table}), model=Wear())
     for element, value in zip(found.elements, table["value"], strict=True):
-        assert_agrees(element.probability, measured([value - np.log(10)]), 0.01, 0.1)
+        # As docs/methods.md states it for the elements of a small map.
+        assert_agrees(element.probability, measured([value - np.log(10)]), 0.003, 0.04, floor=0.001)
 
 
 @pytest.mark.parametrize("hit", [True, False])
@@ -230,6 +231,7 @@ def changed(**members):
         (changed(log_loss=lambda _, p, time: 1.0), "log_loss returned the shape"),
         (changed(damage=lambda _, p, time: np.cumsum(p.rate + 0 * time, 0)), "same case alone"),
         (changed(damage=lambda _, p, time: p.rate.mean() * p.load * time), "same case alone"),
+        (changed(damage=lambda _, p, time: p.rate * time > p.wall), "damage returned bool"),
         (changed(capacity="wal"), 'capacity "wal" is none of its parameters'),
         (changed(quantities={"depth": "mm"}), "depth needs a method"),
         (changed(parameters={"wall": "mm", "cover": "mm"}), "the name cover is kept"),

@@ -21,8 +21,11 @@ std::string step_for_life(const Forecast& forecast, const Study& study) {
   constexpr double lead_time = 10 * models::year;
   const double life = forecast.service_life.value_or(HUGE_VAL);
   const double now = present_time(study);
-  if (!models::is_of_concrete(study.prior.model()) && life <= now)
-    return "The limit is not met. Check the inputs, and inspect or repair now.";
+  // The usual times between inspections, and the usual remedies, are known for concrete alone.
+  if (!models::is_of_concrete(study.prior.model()) && std::isfinite(life)) {
+    return life <= now ? "The limit is not met. Check the inputs, and inspect or repair now."
+                       : fmt::format("Inspect or repair before {}.", forecast_year(study, life));
+  }
   if (life == 0 && now == 0)
     return "The limit is not met even at first. Check the inputs, or choose a thicker cover or a "
            "denser concrete.";

@@ -219,11 +219,12 @@ std::vector<std::string> repair_steps(const Study& study, const RepairView& view
         repair.areas.empty() ? "" : " outside the areas"));
   }
   if (last.time > total.time && last.outside.value - total.outside.value >= least_of_note) {
-    steps.push_back(fmt::format(
-        "Survey again in about five years. By {}, {} {} will have {}{}, unless it is protected.",
-        forecast_year(study, last.time), extent.shown(last.outside), extent.unit(),
-        words_for(study, repair.stage).reached,
-        repair.areas.empty() ? "" : " outside these areas"));
+    steps.push_back(
+        fmt::format("Survey again{}. By {}, {} {} will have {}{}, unless it is protected.",
+                    models::is_of_concrete(study.prior.model()) ? " in about five years" : "",
+                    forecast_year(study, last.time), extent.shown(last.outside), extent.unit(),
+                    words_for(study, repair.stage).reached,
+                    repair.areas.empty() ? "" : " outside these areas"));
   }
   if (steps.empty()) steps.emplace_back("Routine inspection is enough.");
   return steps;
