@@ -51,11 +51,9 @@ def numbers(value):
     return [numbers(item) for item in value] if isinstance(value, list) else value
 
 
-def assert_agrees(found, expected, absolute, relative, standard_error=0, floor=0):
+def assert_agrees(found, expected, absolute, relative, standard_error=0):
     expected = np.asarray(expected)
-    allowed = np.minimum(absolute, relative * np.maximum(expected, floor)) + 3 * np.asarray(
-        standard_error
-    )
+    allowed = np.minimum(absolute, relative * expected) + 3 * np.asarray(standard_error)
     assert np.shape(found) == expected.shape
     assert np.all(np.abs(found - expected) <= allowed), (found, expected)
 

@@ -2,6 +2,7 @@
 
 #include <algorithm>
 
+#include "structure/convergence.hpp"
 #include "structure/refinement.hpp"
 
 namespace brine::cpt {
@@ -33,7 +34,13 @@ const Structure& Assessment::structure() const { return space_->structure(); }
 bool Assessment::is_calibrated() const { return space_->is_calibrated(); }
 
 Posterior Assessment::solve(const Question& question) const {
-  return Posterior(std::make_shared<const Solution>(space_, question));
+  auto solution = std::make_shared<const Solution>(space_, question);
+  if (has_rare_elements(solution->layout, solution->probabilities)) {
+    Question finer = question;
+    finer.rare_elements = true;
+    solution = std::make_shared<const Solution>(space_, finer);
+  }
+  return Posterior(std::move(solution));
 }
 
 const std::vector<double>& Posterior::times() const { return solution_->layout.question.times; }

@@ -57,7 +57,7 @@ std::vector<TableSettings> first_settings(const PlateLayout& layout, bool sample
   for (const ElementKind& kind : layout.kinds) {
     const std::size_t points = first_points(layout, kind, sampled_node);
     // The far tails of a law matter to rare events, and to a cover that is read far out in them.
-    const bool tails = layout.is_relative() || layout.infallible ||
+    const bool tails = layout.seeks_rare_events() || layout.infallible ||
                        space.parameters(kind.prior).cover_correlation() > 0;
     all.push_back({.node_points = std::max(points / states_a_law, least_node_points),
                    .law_points = points,

@@ -8,6 +8,10 @@
 namespace brine::cpt {
 namespace {
 
+/// Each of a map's few elements is read by itself, and costs little.
+constexpr std::size_t few_elements = 32;
+constexpr double floor_of_few = 0.001;
+
 /// Multiples of the study's tolerance, and the floor. The table in docs/methods.md lists them.
 struct Allowance {
   double absolute;
@@ -23,17 +27,27 @@ Allowance allowance_for(const PlateLayout& layout, bool sampled_node) {
     // Without a shared node one table gives the answer, and may agree with the last by chance.
     return {3, layout.space->dimensions() > 0 ? 2 : 0.5, 1e-10};
   }
-  // Each of a map's few elements is read by itself, and costs little.
-  constexpr std::size_t few_elements = 32;
-  const bool is_small = layout.plate.members().size() <= few_elements && !sampled_node;
+  constexpr double inspected_floor = 1e-5;
   // Readings magnify a table's error, and their own errors are seldom known to a few percent.
-  if (!layout.space->structure().is_spot) return {3, 4, is_small ? 0.001 : 0.02};
+  if (!layout.space->structure().is_spot) {
+    if (layout.seeks_rare_events()) return {3, 4, inspected_floor};
+    const bool few_differ = layout.plate.members().size() <= few_elements;
+    return {3, 4, few_differ && !sampled_node ? floor_of_few : 0.02};
+  }
   // A sample exceeds its standard error more often than a table exceeds its last change.
-  if (layout.has_readings) return {3, sampled_node ? 2.5 : 4, 1e-5};
+  if (layout.has_readings) return {3, sampled_node ? 2.5 : 4, inspected_floor};
   return sampled_node ? Allowance{1.3, 1.3, sampled_floor} : Allowance{0.4, 1, 1e-9};
 }
 
 }  // namespace
+
+bool has_rare_elements(const PlateLayout& layout, std::span<const double> probabilities) {
+  return !layout.seeks_rare_events() && layout.elements.size() <= few_elements &&
+         !layout.space->needs_sampled_node() && !layout.is_rough() &&
+         std::ranges::any_of(probabilities, [&](double probability) {
+           return std::max(probability, layout.question.floor) < floor_of_few;
+         });
+}
 
 Criterion::Criterion(const PlateLayout& layout, bool sampled_node)
     : tolerance(layout.question.tolerance) {

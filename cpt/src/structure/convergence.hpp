@@ -43,4 +43,8 @@ struct Criterion {
 void doubt_few_states(const std::vector<SharedState>& states, double least_effective,
                       Movement& movement);
 
+/// Whether a small map has an element so unlikely to fail that it is worth solving again, with
+/// tables that reach rare events.
+bool has_rare_elements(const PlateLayout& layout, std::span<const double> probabilities);
+
 }  // namespace brine::cpt

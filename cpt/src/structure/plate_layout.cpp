@@ -161,12 +161,12 @@ void PlateLayout::survey_readings(StageTimes all) {
   }
   time = TimeNode(stage, all);
   for (const double when : question.times) asked.push_back(time.edge_of(when));
-  // On a map, rare events count only where a reading points to one.
-  events_.failure_times = is_relative() ? all : inspected;
+  // Otherwise rare events count only where a reading points to one.
+  events_.failure_times = seeks_rare_events() ? all : inspected;
   events_.survival_times = inspected;
 
   // Rare events lie in the far tails of a reading's error, where cells must be finer.
-  const double cells_per_sd = is_relative() ? 8 : 4;
+  const double cells_per_sd = seeks_rare_events() ? 8 : 4;
   for (std::size_t i = 0; i < priors; ++i) {
     const ParameterSpace& parameters = space->parameters(i);
     covers.emplace_back(parameters.cover(), parameters.cover_correlation(), surveys[i],

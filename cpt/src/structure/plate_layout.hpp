@@ -31,6 +31,8 @@ struct PlateLayout {
   std::size_t states() const { return time.states(); }
   /// Whether small probabilities must be right in proportion.
   bool is_relative() const { return space->structure().is_spot || question.outcome; }
+  /// Whether the tables must reach the rare events at the question's times.
+  bool seeks_rare_events() const { return is_relative() || question.rare_elements; }
   /// Whether the question asks for so little that refinement may start from fewer points.
   bool is_rough() const { return question.tolerance.absolute >= 3 * Tolerance().absolute; }
   void gather(std::size_t element, Readings which, LocalEvidence& evidence) const;

@@ -20,17 +20,13 @@ constexpr double most_work_a_kind = 4e6;
 constexpr std::size_t most_table_points = std::size_t{1} << 22U;
 constexpr std::size_t most_refined_states = 65536;
 
-bool needs_sampled_node(const SharedSpace& space) {
-  return space.is_calibrated() || space.dimensions() > 3;
-}
-
 /// Refines the elements' tables and the shared node in turn.
 class Refiner {
  public:
   explicit Refiner(const PlateLayout& layout)
       : layout_(layout),
-        criterion_(layout, needs_sampled_node(*layout.space)),
-        node_(needs_sampled_node(*layout.space) ? sampled_node(layout) : lattice_node(layout)),
+        criterion_(layout, layout.space->needs_sampled_node()),
+        node_(layout.space->needs_sampled_node() ? sampled_node(layout) : lattice_node(layout)),
         messages_(layout, first_settings(layout, node_->is_sampled())),
         coarse_(layout.kinds.size(), true) {}
 

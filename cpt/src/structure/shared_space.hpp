@@ -43,6 +43,8 @@ class SharedSpace {
 
   std::size_t dimensions() const { return calibration_scores_ + correlated_.size(); }
   bool is_calibrated() const { return calibration_scores_ > 0; }
+  /// A lattice would be too large.
+  bool needs_sampled_node() const { return is_calibrated() || dimensions() > 3; }
   /// "calibration", and the correlated parameters.
   std::vector<std::string> names() const;
   /// If nothing is shared but a list of draws: a state for each. Otherwise none.

@@ -3,6 +3,7 @@
 #include <fmt/core.h>
 
 #include <algorithm>
+#include <array>
 #include <cmath>
 
 #include "brine/base/diagnostics.hpp"
@@ -166,7 +167,8 @@ void DamageModel::find_damage(const Columns& values, std::span<const double> tim
   }
 }
 
-void DamageModel::front(const Columns& values, std::span<const double> times, Columns& out) const {
+void DamageModel::find_lasting_damage(const Columns& values, std::span<const double> times,
+                                      Columns& out) const {
   // A fall of less than this share of the capacity is rounding.
   constexpr double rounding = 1e-6;
   find_damage(values, times, out);
@@ -178,12 +180,29 @@ void DamageModel::front(const Columns& values, std::span<const double> times, Co
         continue;
       throw InputError(
           fmt::format("the model {}: its damage has reached {} at {:.4g} years, but not at {:.4g}, "
-                      "for {}. Damage "
-                      "cannot fall with time; return the greatest so far",
+                      "for {}. Damage cannot fall with time; return the greatest so far",
                       name(), description_.capacity, times[k - 1] / year, times[k] / year,
                       describe_case(in_own_units(values), i)));
     }
   }
+}
+
+void DamageModel::refuse_recovery_before(const Columns& values, double time) const {
+  // Few enough to add little to a batch of samples, of which there are many.
+  constexpr std::size_t most_cases = 64;
+  constexpr std::size_t steps = 8;
+  Columns few(values.columns(), std::min(values.cases(), most_cases));
+  for (std::size_t p = 0; p < few.columns(); ++p)
+    std::ranges::copy(values[p].first(few.cases()), few[p].begin());
+  std::array<double, steps> times{};
+  for (std::size_t k = 0; k < steps; ++k) times[k] = time * static_cast<double>(k + 1) / steps;
+  Columns found;
+  find_lasting_damage(few, times, found);
+}
+
+void DamageModel::front(const Columns& values, std::span<const double> times, Columns& out) const {
+  find_lasting_damage(values, times, out);
+  const auto capacity = values[capacity_];
   for (std::size_t k = 0; !has_cover() && k < times.size(); ++k) {
     std::ranges::transform(out[k], capacity, out[k].begin(), [](double done, double limit) {
       return stand_in_cover * used_share(done, limit);
@@ -196,6 +215,7 @@ void DamageModel::margin(const Columns& values, double time, std::span<double> o
   constexpr double least_share = 1e-100;
   Columns found;
   find_damage(values, {&time, 1}, found);
+  refuse_recovery_before(values, time);
   for (std::size_t i = 0; i < out.size(); ++i)
     out[i] =
         1 / std::clamp(used_share(found[0][i], values[capacity_][i]), least_share, 1 / least_share);

@@ -74,6 +74,11 @@ class DamageModel : public Model {
   Columns in_own_units(const Columns& values) const;
   /// In the library's units.
   void find_damage(const Columns& values, std::span<const double> times, Columns& out) const;
+  /// Refuses a case that has reached its capacity at one time and not at the next.
+  void find_lasting_damage(const Columns& values, std::span<const double> times,
+                           Columns& out) const;
+  /// A margin looks at one time, and so would miss a limit that was reached and left again.
+  void refuse_recovery_before(const Columns& values, double time) const;
   void refuse_nan(const std::string& function, const Columns& own, std::span<const double> found,
                   double time) const;
   std::string describe_case(const Columns& own, std::size_t number) const;

@@ -46,6 +46,8 @@ struct Question {
   std::vector<models::Stage> other_stages = {};
   /// Whether the answer is only shown beside another. Its curve between the times is then rougher.
   bool is_aside = false;
+  /// Whether to find the rare events of each element of a map, as those of a spot are found.
+  bool rare_elements = false;
 };
 
 struct DensitySummary {
