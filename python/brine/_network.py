@@ -31,10 +31,10 @@ def _order(labels: Iterable[Any], wanted: Sequence[tuple[str, ...]], what: str) 
     if sorted(given) == sorted(wanted):
         places = {one: i for i, one in enumerate(given)}
         return [places[one] for one in wanted]
-    shown = (", ".join(map("/".join, names[:8])) for names in (given, wanted))
+    listed = (", ".join(map("/".join, names[:8])) for names in (given, wanted))
     raise InputError(
         "{} is labelled {}, but the states are {}; give those, or a plain array".format(
-            what, *shown
+            what, *listed
         )
     )
 

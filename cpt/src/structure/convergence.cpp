@@ -19,7 +19,8 @@ struct Allowance {
   double floor;
 };
 
-Allowance allowance_for(const PlateLayout& layout, bool sampled_node) {
+Allowance allowance_for(const PlateLayout& layout) {
+  const bool sampled_node = layout.space->needs_sampled_node();
   // A calibration's far tails rest on its priors, and say little below this.
   constexpr double sampled_floor = 1e-6;
   if (layout.question.outcome) {
@@ -49,14 +50,13 @@ bool has_rare_elements(const PlateLayout& layout, std::span<const double> probab
          });
 }
 
-Criterion::Criterion(const PlateLayout& layout, bool sampled_node)
-    : tolerance(layout.question.tolerance) {
+Criterion::Criterion(const PlateLayout& layout) : tolerance(layout.question.tolerance) {
   if (!(tolerance.absolute > 0 && tolerance.relative > 0)) {
     throw InputError(
         fmt::format("the tolerance is {} absolute and {} relative; both must be positive",
                     tolerance.absolute, tolerance.relative));
   }
-  const Allowance allowance = allowance_for(layout, sampled_node);
+  const Allowance allowance = allowance_for(layout);
   tolerance = {allowance.absolute * tolerance.absolute, allowance.relative * tolerance.relative};
   floor = std::max(allowance.floor, layout.question.floor);
 }

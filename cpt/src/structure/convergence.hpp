@@ -26,7 +26,7 @@ struct Movement {
 /// What the answers to a question are held to.
 struct Criterion {
   /// Throws InputError unless both parts of the question's tolerance are positive.
-  Criterion(const PlateLayout& layout, bool sampled_node);
+  explicit Criterion(const PlateLayout& layout);
 
   double allowed(double probability) const;
   Movement compare(std::span<const double> before, std::span<const double> after) const;

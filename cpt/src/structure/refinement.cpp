@@ -25,7 +25,7 @@ class Refiner {
  public:
   explicit Refiner(const PlateLayout& layout)
       : layout_(layout),
-        criterion_(layout, layout.space->needs_sampled_node()),
+        criterion_(layout),
         node_(layout.space->needs_sampled_node() ? sampled_node(layout) : lattice_node(layout)),
         messages_(layout, first_settings(layout, node_->is_sampled())),
         coarse_(layout.kinds.size(), true) {}

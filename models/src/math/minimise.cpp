@@ -1,10 +1,11 @@
 #include "brine/models/internal/minimise.hpp"
-#include "brine/base/internal/parallel.hpp"
 
 #include <algorithm>
 #include <cmath>
 #include <limits>
 #include <utility>
+
+#include "brine/base/internal/parallel.hpp"
 
 namespace brine::models {
 namespace {

@@ -57,6 +57,10 @@ std::shared_ptr<const Output::Content> execute(const Command& command, const Arg
                        arguments.execution.seed}});
 }
 
+std::string describe_file_error(const std::filesystem::filesystem_error& error) {
+  return error.path1().string() + ": " + error.code().message();
+}
+
 }  // namespace brine::cli
 
 namespace brine {
@@ -76,7 +80,7 @@ Output run_command(const std::vector<std::string>& words, const Sources& sources
   const std::optional<ThreadLimit> limit = cli::thread_limit(arguments);
   return Output(cli::execute(command, arguments));
 } catch (const std::filesystem::filesystem_error& error) {
-  throw InputError(error.path1().string() + ": " + error.code().message());
+  throw InputError(cli::describe_file_error(error));
 }
 
 }  // namespace brine

@@ -23,5 +23,6 @@ const Command& take_command(const std::vector<Command>& commands, std::vector<st
 Arguments read_arguments(const Command& command, std::vector<std::string> words);
 std::optional<ThreadLimit> thread_limit(const Arguments& arguments);
 std::shared_ptr<const Output::Content> execute(const Command& command, const Arguments& arguments);
+std::string describe_file_error(const std::filesystem::filesystem_error& error);
 
 }  // namespace brine::cli

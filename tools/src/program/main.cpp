@@ -120,7 +120,7 @@ ExitStatus run_program(const Words& words) {
   } catch (const NoAnswerError& error) {
     return fail(words, no_answer, error.what());
   } catch (const std::filesystem::filesystem_error& error) {
-    return fail(words, bad_input, error.path1().string() + ": " + error.code().message());
+    return fail(words, bad_input, describe_file_error(error));
   } catch (const std::bad_alloc&) {
     return fail(words, bad_input,
                 "out of memory; set --max-memory to what this machine has free, to learn which "

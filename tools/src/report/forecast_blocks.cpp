@@ -89,7 +89,7 @@ std::string describe_life_range(const Forecast& forecast, const Study& study) {
 std::string describe_limit(const Study& study) {
   const double limit = models::normal_cdf(-study.target_reliability);
   std::string rough = format_percent(limit, 1);
-  const double rounded = std::stod(fmt::format("{:.0e}", limit));
+  const double rounded = to_significant_digits(limit, 1);
   if (std::abs(rounded / limit - 1) < 1e-6) return rough;
   return "about " +
          (std::abs(rounded / limit - 1) < 0.04 && limit < 0.5 ? rough : format_percent(limit));

@@ -1,10 +1,11 @@
 #include "report/format.hpp"
-#include "brine/models/internal/own_quantities.hpp"
-#include "brine/models/internal/stages.hpp"
 
 #include <fmt/core.h>
 
 #include <cmath>
+
+#include "brine/models/internal/own_quantities.hpp"
+#include "brine/models/internal/stages.hpp"
 
 namespace brine::report {
 
@@ -113,6 +114,10 @@ StageWords words_for(const Study& study, std::optional<models::Stage> stage) {
   if (models::is_of_concrete(model)) return words_for(stage.value_or(study.limit_state));
   const std::string noun = models::stage_name(models::Stage::depassivation, model);
   return {noun, "failed", "fails", "the element"};
+}
+
+double to_significant_digits(double value, int digits) {
+  return std::stod(fmt::format("{:.{}e}", value, digits - 1));
 }
 
 std::vector<double> display_values(std::vector<double> values, models::Dimension dimension) {

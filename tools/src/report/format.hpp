@@ -59,6 +59,8 @@ const StageWords& words_for(models::Stage stage);
 /// In the words of the study's model; by default, of its limit state.
 StageWords words_for(const Study& study, std::optional<models::Stage> stage = {});
 
+double to_significant_digits(double value, int digits);
+
 /// models::to_display of each value.
 std::vector<double> display_values(std::vector<double> values, models::Dimension dimension);
 

@@ -40,12 +40,12 @@ class FieldWriter {
     if (best.net_value() <= 0) {
       return fmt::format(
           "No inspection is worth its cost: the nearest, \"{}\", is worth {} and costs {}{}.",
-          best.inspection.name, money(rounded(best.value)), money(rounded(best.present_cost)),
+          best.inspection.name, rough_money(best.value), rough_money(best.present_cost),
           field_.places ? "" : "; the best course is " + action_text(field_.actions[0]));
     }
     std::string text = fmt::format("Pay for \"{}\"{}: it is worth {} and costs {} at today's value",
-                                   best.inspection.name, place_text(best),
-                                   money(rounded(best.value)), money(rounded(best.present_cost)));
+                                   best.inspection.name, place_text(best), rough_money(best.value),
+                                   rough_money(best.present_cost));
     if (best.net_value() <= 2 * best.standard_error) text += ", which ties with not inspecting";
     if (!best.standing.tied_with.empty())
       text += fmt::format(", and is tied with \"{}\"", join(best.standing.tied_with, "\", \""));
@@ -189,7 +189,7 @@ class FieldWriter {
 
  private:
   /// A value is sampled to about a per cent.
-  static double rounded(double sum) { return std::stod(fmt::format("{:.1e}", sum)); }
+  std::string rough_money(double sum) const { return money(to_significant_digits(sum, 2)); }
   std::string money(double sum) const { return with_unit(sum, currency_); }
 
   std::string action_text(const Action& action) const {

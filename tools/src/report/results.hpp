@@ -10,9 +10,10 @@ namespace brine::report {
 
 /// What it takes to get a document again.
 struct Provenance {
-  std::string command;  ///< Such as "update".
-  std::string
-      command_line;  ///< Without the flags that change no number. None for input from memory.
+  /// Such as "update".
+  std::string command;
+  /// Without the flags that change no number. None for input from memory.
+  std::string command_line;
   std::uint64_t seed = 1;
 };
 

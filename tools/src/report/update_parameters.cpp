@@ -46,12 +46,14 @@ Series density_series(std::string name, Series::Style style, const ParameterBeli
   return series;
 }
 
+std::string parameter_unit(const models::ParameterInfo& info, const Study& study) {
+  return models::display_unit(info.dimension, models::basis_of(info, study.chloride));
+}
+
 Plot density_plot(const ParameterChange& change, const models::ParameterInfo& info,
                   const Study& study) {
   return {.title = parameter_label(study, info.name),
-          .x = {unit_label(
-              parameter_label(study, info.name),
-              models::display_unit(info.dimension, models::basis_of(info, study.chloride)))},
+          .x = {unit_label(parameter_label(study, info.name), parameter_unit(info, study))},
           .y = {.label = "Density", .min = 0},
           .series = {density_series("After", Series::Style::line, change.posterior, info.dimension),
                      density_series("Before", Series::Style::dashed, change.prior, info.dimension)},
@@ -81,11 +83,11 @@ void add_parameter_changes(Document& document, const Study& study, const Update&
     const models::ParameterInfo& info = infos[change.parameter];
     const bool moved = size_of_change(change) > noticeable;
     Json& entry = json[info.name] = belief_json(change.posterior, info.dimension);
-    entry["unit"] = models::display_unit(info.dimension, models::basis_of(info, study.chloride));
+    const std::string unit = parameter_unit(info, study);
+    entry["unit"] = unit;
     entry["prior"] = belief_json(change.prior, info.dimension);
     table.rows.push_back(
-        {unit_label(parameter_title(study, info.name),
-                    models::display_unit(info.dimension, models::basis_of(info, study.chloride))),
+        {unit_label(parameter_title(study, info.name), unit),
          describe_belief(change.prior, info.dimension),
          moved ? describe_belief(change.posterior, info.dimension) : "practically unchanged"});
     if (!change.posterior.density.empty() && moved) {

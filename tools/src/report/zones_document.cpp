@@ -181,18 +181,19 @@ ZoneReport forecast_report(Document document, const Study& study, Forecast forec
 Document zones_document(const Study& study, std::vector<ZoneReport> zones) {
   std::ranges::stable_sort(zones, std::greater(), &ZoneReport::severity);
   const Document& worst = zones.front().document;
+  const Table comparison = comparison_table(study, zones);
   Document whole{
       .title = worst.title,
       .answer = fmt::format("Of {}, {} is the worst. {}", format_count(zones.size(), "zone"),
                             zones.front().name, worst.answer),
-      .summary = {comparison_table(study, zones)},
+      .summary = {comparison},
       .inputs = worst.inputs,
       .result = worst.result,
       .settings = worst.settings,
-      .csv_files = {to_csv("zones.csv", comparison_table(study, zones))},
+      .csv_files = {to_csv("zones.csv", comparison)},
       .job = study.title,
       .dates = worst.dates,
-      .lead = {comparison_table(study, zones)}};
+      .lead = {comparison}};
   whole.settings["zones"] = study.zone_column;
   std::vector<std::pair<std::string, const Forecast*>> curves;
   for (const ZoneReport& zone : zones) {

@@ -133,38 +133,35 @@ void warn_of_other_year(const Section& section, const StudyInspection& made, Stu
   }
 }
 
+std::size_t labelled_cells(const StudyInspection& made) {
+  return made.grid ? made.grid->columns.labels.size() * made.grid->rows.labels.size() : 0;
+}
+
 }  // namespace
 
 void reconcile_maps(const std::vector<Section>& sections, Study& study) {
-  const auto for_each_pair = [&](const auto& visit) {
-    for (std::size_t i = 0; i < sections.size(); ++i) {
-      for (std::size_t j = 0; study.inspections[i].grid && j < sections.size(); ++j) {
-        if (i != j && zone_of(sections[i]) == zone_of(sections[j])) visit(i, j);
-      }
-    }
+  std::vector<StudyInspection>& all = study.inspections;
+  const auto in_one_zone = [&](std::size_t i, std::size_t j) {
+    return zone_of(sections[i]) == zone_of(sections[j]);
   };
-  for_each_pair([&](std::size_t i, std::size_t j) {
-    // A part of a part goes where the whole puts both.
-    const auto cells = [&](std::size_t k) {
-      const auto& grid = study.inspections[k].grid;
-      return grid ? grid->columns.labels.size() * grid->rows.labels.size() : 0;
-    };
-    for (std::size_t k = 0; k < sections.size(); ++k) {
-      if (zone_of(sections[k]) == zone_of(sections[j]) &&
-          std::pair(cells(k), j) > std::pair(cells(j), k))
-        return;
+  for (std::size_t i = 0; i < sections.size(); ++i) {
+    if (!all[i].grid || sections[i].has("origin")) continue;
+    // A part of a part goes where the largest sheet puts both. Of equals, that is the first.
+    std::size_t whole = i;
+    for (std::size_t j = sections.size(); j-- > 0;) {
+      if (in_one_zone(i, j) && labelled_cells(all[j]) >= labelled_cells(all[whole])) whole = j;
     }
-    if (!sections[i].has("origin"))
-      align_part(study.inspections[i], study.inspections[j], study.warnings);
-  });
-  for_each_pair([&](std::size_t i, std::size_t j) {
-    if (j > i) return;
-    if (!sections[i].has("origin") && !sections[j].has("origin"))
-      warn_of_unlike_labels(study.inspections[i], study.inspections[j], study.warnings);
-    warn_of_twin_maps(study.inspections[i], study.inspections[j], study.warnings);
-  });
-  for (std::size_t i = 0; i < sections.size(); ++i)
-    warn_of_other_year(sections[i], study.inspections[i], study);
+    if (whole != i) align_part(all[i], all[whole], study.warnings);
+  }
+  for (std::size_t i = 0; i < sections.size(); ++i) {
+    for (std::size_t j = 0; all[i].grid && j < i; ++j) {
+      if (!in_one_zone(i, j)) continue;
+      if (!sections[i].has("origin") && !sections[j].has("origin"))
+        warn_of_unlike_labels(all[i], all[j], study.warnings);
+      warn_of_twin_maps(all[i], all[j], study.warnings);
+    }
+  }
+  for (std::size_t i = 0; i < sections.size(); ++i) warn_of_other_year(sections[i], all[i], study);
 }
 
 }  // namespace brine::io

@@ -185,16 +185,16 @@ Study parse_study(const std::string& text, const std::filesystem::path& file,
   const bool is_whole = root.has("design") || names_concrete(root) || may_be_of_whole_life(text);
   const auto find_model = is_whole ? models::find_whole_life_model : models::find_model;
   study.prior = models::Prior(find_model("fick"));
-  if (const auto model = root.find("model")) {
+  const auto model = root.find("model");
+  if (model)
     model->section().allow_only({"name", "chloride_unit", "binder_content", "concrete_density"});
-  }
   if (sources.model) {
     take_model(root, sources.model, study);
-  } else if (root.has("model")) {
-    const Entry name = root.require("model").section().require("name");
+  } else if (model) {
+    const Entry name = model->section().require("name");
     study.prior = name.checked([&] { return models::Prior(find_model(lower_case(name.text()))); });
   }
-  if (const auto model = root.find("model")) read_chloride_basis(model->section(), study);
+  if (model) read_chloride_basis(model->section(), study);
   const auto structure = root.find("structure");
   if (structure) read_structure(structure->section(), study);
   // The profiles come first, because they give the chloride unit when the study does not.

@@ -9,6 +9,7 @@
 #include <string>
 #include <string_view>
 #include <vector>
+
 #include "brine/tools/sources.hpp"
 
 namespace brine::io {
